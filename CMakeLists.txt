@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.21)
+project(octomg VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "Matrix-free multigrid for Poisson problems on adaptive octrees with cut cells")
+
+option(OCTOMG_BUILD_PROGRAM "Build the octomg program" ${PROJECT_IS_TOP_LEVEL})
+option(OCTOMG_BUILD_TESTS "Build the tests and examples" OFF)
+option(OCTOMG_BUILD_RESEARCH "Build the benchmarks and the experiment driver" OFF)
+option(OCTOMG_NATIVE "Tune for the building machine (-march=native)" ${PROJECT_IS_TOP_LEVEL})
+option(OCTOMG_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()
+
+if(NOT TARGET Kokkos::kokkos)
+  find_package(Kokkos REQUIRED)
+endif()
+if(NOT TARGET Kokkos::kokkoskernels)
+  find_package(KokkosKernels REQUIRED)
+endif()
+
+include(cmake/build_options.cmake)
+add_subdirectory(src)
+if(OCTOMG_BUILD_RESEARCH OR OCTOMG_BUILD_TESTS)
+  add_subdirectory(experiments)
+endif()

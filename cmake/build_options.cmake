@@ -1,0 +1,32 @@
+# Compiler flags for the project's own targets. None of them reaches a user's code.
+
+set(OCTOMG_CUDA OFF)
+if(Kokkos_ENABLE_CUDA OR "CUDA" IN_LIST Kokkos_DEVICES)
+  set(OCTOMG_CUDA ON)
+endif()
+
+# HOST_ONLY is for code that includes no Kokkos, which nvcc need not see.
+function(octomg_configure target)
+  cmake_parse_arguments(arg "HOST_ONLY" "" "" ${ARGN})
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-psabi -fno-math-errno)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  if(OCTOMG_NATIVE AND NOT OCTOMG_CUDA)
+    target_compile_options(${target} PRIVATE -march=native)
+  endif()
+  if(OCTOMG_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(arg_HOST_ONLY)
+    if(CMAKE_CXX_COMPILER MATCHES "nvcc_wrapper")
+      target_compile_options(${target} PRIVATE --host-only)
+    endif()
+  elseif(OCTOMG_CUDA)
+    if(OCTOMG_WERROR)
+      target_compile_options(${target} PRIVATE "SHELL:-Werror all-warnings")
+    endif()
+  elseif(NOT CMAKE_UNITY_BUILD AND NOT target MATCHES "example")
+    # Kokkos's headers take most of the time of a small file. nvcc cannot precompile them.
+    target_precompile_headers(${target} PRIVATE <Kokkos_Core.hpp> <functional> <optional> <sstream>)
+  endif()
+endfunction()

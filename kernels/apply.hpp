@@ -1,0 +1,65 @@
+// The composite operator on leaf tiles. AverageUp must have run on the argument.
+#pragma once
+
+#include "octomg/kernels/stencil.hpp"
+
+namespace octomg::kernels {
+
+/// q = A·p, with each tile's p·q and r·p.
+template <class Real>
+struct Apply {
+  using Value = Real;
+  Matrix<Real> matrix;
+  TileField<Real> p, r, q;
+  Sums<double>* sums;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const Real* const residual = r[tile];
+    Real* const out = q[tile];
+    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+      team.with_halo(matrix.topology, a, p, tile, [&](const auto& halo) {
+        team.sum_rows(sums[tile], [&](auto row, auto& sum) {
+          for_phases([&](int phase) {
+            const auto product = multiply(row, a, halo, phase);
+            sum.first += halo.centre(row, phase) * product;
+            sum.second += halo.centre(row, phase) * row.load(residual, phase);
+            row.store(out, phase, product);
+          });
+        });
+      });
+    });
+  }
+};
+
+/// r = scale·(b − A·x), evaluated in double whatever r is stored in, with each tile's r·r.
+template <class Real, class Out>
+struct TrueResidual {
+  using Value = double;
+  Matrix<Real> matrix;
+  TileField<double> x;
+  TileField<const double> b;
+  TileField<Out> r;
+  double scale;
+  Sums<double>* sums;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const double* const rhs = b[tile];
+    Out* const out = r[tile];
+    matrix.template with_stencil<double>(tile, [&](const auto a) {
+      team.with_halo(matrix.topology, a, x, tile, [&](const auto& halo) {
+        team.sum_rows(sums[tile], [&](auto row, auto& sum) {
+          for_phases([&](int phase) {
+            const auto residual =
+                scale * (active_part(row, a, rhs, phase) - multiply(row, a, halo, phase));
+            sum.first += residual * residual;
+            row.store(out, phase, residual);
+          });
+        });
+      });
+    });
+  }
+};
+
+}  // namespace octomg::kernels

@@ -1,0 +1,91 @@
+// A multigrid cycle as data: a list of steps, each one kernel on one list of tiles.
+#pragma once
+
+#include "octomg/kernels/launch.hpp"
+#include "octomg/kernels/prolong.hpp"
+#include "octomg/kernels/restrict.hpp"
+#include "octomg/kernels/smooth.hpp"
+#include "octomg/kernels/vector_updates.hpp"
+
+namespace octomg::kernels {
+
+enum class Operation {
+  clear,
+  smooth_from_zero,
+  smooth_red,
+  smooth_black,
+  restrict,
+  add_flux,
+  prolong
+};
+
+struct Step {
+  Operation operation;
+  int level;
+  TileList tiles;
+  double factor;  ///< ω, or the scale of a transfer
+  bool fas;
+};
+
+template <class Real>
+struct CycleFields {
+  Matrix<Real> matrix;
+  TileField<Real> u, b;
+};
+
+/// Calls `call` with a step's kernel. A macro would be the only other way to share this switch
+/// between the host, which launches the kernel, and the device, which runs it in place.
+#ifdef __CUDACC__
+#pragma nv_exec_check_disable
+#endif
+template <class Real, class Call>
+OCTOMG_INLINE void with_kernel(const Step& step, const CycleFields<Real>& f, const Call& call) {
+  const auto factor = static_cast<Real>(step.factor);
+  switch (step.operation) {
+    case Operation::clear: return call(Clear<Real>{f.u});
+    case Operation::smooth_from_zero: return call(SmoothFromZero<Real>{f.matrix, f.u, f.b, factor});
+    case Operation::smooth_red: return call(Smooth<Real, red>{f.matrix, f.u, f.b, factor});
+    case Operation::smooth_black: return call(Smooth<Real, black>{f.matrix, f.u, f.b, factor});
+    case Operation::restrict: return call(Restrict<Real>{f.matrix, f.u, f.b, factor, step.fas});
+    case Operation::add_flux: return call(AddCoarseFlux<Real>{f.matrix, f.u, f.b});
+    case Operation::prolong: return call(Prolong<Real>{f.matrix, f.u, factor, step.fas});
+  }
+}
+
+/// Many steps in one launch, by one team: on the coarsest levels a launch costs more than its work.
+template <class Real>
+struct RunSteps {
+  CycleFields<Real> fields;
+  const Step* steps;
+  int count;
+
+  OCTOMG_INLINE void operator()(const Member& member) const {
+    const ScratchTeam<Real> team(member);
+    for (const Step* step = steps; step != steps + count; ++step) {
+      with_kernel(*step, fields, [&](const auto& kernel) {
+        for (int n = 0; n < step->tiles.count; ++n) {
+          kernel(team, step->tiles.tiles[n]);
+          team.barrier();
+        }
+      });
+    }
+  }
+};
+
+template <class Real>
+void run_steps(const std::string& label, const Launch& launch, const RunSteps<Real>& run) {
+#if OCTOMG_HAS_SIMD
+  if (launch.simd) {
+    Kokkos::parallel_for(label, Range(0, 1), [&](Index /*only*/) {
+      for (const Step* step = run.steps; step != run.steps + run.count; ++step) {
+        with_kernel(*step, run.fields,
+                    [&](const auto& kernel) { run_in_simd_form(kernel, step->tiles); });
+      }
+    });
+    return;
+  }
+#endif
+  Kokkos::parallel_for(label, tile_teams<Real>(launch, 1), run);
+}
+
+}  // namespace octomg::kernels

@@ -1,0 +1,59 @@
+// The spaces octomg runs in, and every difference between Kokkos versions, backends and compilers.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+#include <cstdint>
+
+// The SIMD form uses GCC and Clang vector types, and exists only where kernels run on the host.
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL)
+#define OCTOMG_HAS_SIMD 0
+#else
+#define OCTOMG_HAS_SIMD 1
+#endif
+
+#define OCTOMG_INLINE KOKKOS_FORCEINLINE_FUNCTION
+
+namespace octomg {
+
+using ExecutionSpace = Kokkos::DefaultExecutionSpace;
+using MemorySpace = ExecutionSpace::memory_space;
+using Index = std::int64_t;
+
+template <class T>
+using Array = Kokkos::View<T*, MemorySpace>;
+
+namespace kernels {
+
+constexpr bool on_host = OCTOMG_HAS_SIMD != 0;
+
+using Range = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>>;
+/// For items of unequal cost: host threads steal work from one another.
+using UnevenRange = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>,
+                                        Kokkos::Schedule<Kokkos::Dynamic>>;
+using Teams = Kokkos::TeamPolicy<ExecutionSpace>;
+using Member = Teams::member_type;
+
+/// Static in Kokkos 3, a member from Kokkos 4 on.
+inline int concurrency() {
+  const ExecutionSpace space;
+  return space.concurrency();  // NOLINT(readability-static-accessed-through-instance)
+}
+
+// Kokkos 3.4 has no device-side min, max or clamp.
+template <class T>
+OCTOMG_INLINE constexpr T lesser(T a, T b) {
+  return b < a ? b : a;
+}
+template <class T>
+OCTOMG_INLINE constexpr T greater(T a, T b) {
+  return a < b ? b : a;
+}
+template <class T>
+OCTOMG_INLINE constexpr T clamped(T value, T low, T high) {
+  return lesser(greater(value, low), high);
+}
+
+OCTOMG_INLINE bool is_finite(double value) { return fabs(value) <= 1.7976931348623157e308; }
+
+}  // namespace kernels
+}  // namespace octomg

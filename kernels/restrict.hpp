@@ -1,0 +1,57 @@
+// Going down a level: the fused residual and restriction, and the FAS-style right-hand side.
+#pragma once
+
+#include "octomg/kernels/junction.hpp"
+
+namespace octomg::kernels {
+
+/// Sets the parent's b to scale·Σ (b − A·u) over each block and, for FAS, its u to u* = Avg(u).
+template <class Real>
+struct Restrict {
+  using Value = Real;
+  Matrix<Real> matrix;
+  TileField<Real> u, b;
+  Real scale;  ///< the paper's β/α
+  bool fas;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const TileNode& node = matrix.topology[tile];
+    const Real* const rhs = b[tile];
+    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+      team.with_halo(matrix.topology, a, u, tile, [&](const auto& halo) {
+        team.for_rows([&](auto row) {
+          auto sum = row.all(0);
+          for_phases(
+              [&](int phase) { sum += row.load(rhs, phase) - multiply(row, a, halo, phase); });
+          store_in_parent(row, node, b[node.parent], scale * sum);
+          if (fas) store_in_parent(row, node, u[node.parent], block_mean(row, a, u[tile]));
+        });
+      });
+    });
+  }
+};
+
+/// b += A·u*. Runs on inner tiles only: coarse leaves keep their own right-hand side.
+template <class Real>
+struct AddCoarseFlux {
+  using Value = Real;
+  Matrix<Real> matrix;
+  TileField<Real> u, b;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    Real* const rhs = b[tile];
+    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+      team.with_halo(matrix.topology, a, u, tile, [&](const auto& halo) {
+        team.for_rows([&](auto row) {
+          for_phases([&](int phase) {
+            row.store(rhs, phase, row.load(rhs, phase) + multiply(row, a, halo, phase));
+          });
+        });
+      });
+    });
+  }
+};
+
+}  // namespace octomg::kernels

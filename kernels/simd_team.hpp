@@ -1,0 +1,94 @@
+// The CPU form: one thread on a tile, a SIMD row at a time. ScratchTeam documents the calls.
+#pragma once
+
+#include "octomg/kernels/junction.hpp"
+#include "octomg/kernels/simd_row.hpp"
+
+#if OCTOMG_HAS_SIMD
+
+namespace octomg::kernels {
+
+/// Nothing is copied: rows read the neighbouring tiles in place.
+template <class Value>
+struct SimdHalo {
+  using Row = SimdRow<Value>;
+  const Value* own;
+  const Value* beyond[6];
+
+  OCTOMG_INLINE auto centre(Row row, int phase) const { return row.load(own, phase); }
+
+  OCTOMG_INLINE auto outer(Row row, int axis, int phase) const {
+    const int source = phase ^ (1 << axis);
+    const int high = bit_of(phase, axis);
+    const Value* const next = beyond[2 * axis + high];
+    if (axis == 0) return Row::shifted(row.load(own, source), row.load(next, source), high != 0);
+    const auto address = [&](Int3 line) {
+      const int moved = line[axis] + 2 * high - 1;
+      return (line[axis] == 3 * high ? next : own) + phase_offset(source) +
+             block_index(line.with(axis, moved & 3));
+    };
+    return axis == 1 ? row.read_lines(address) : Row::read(address(row.origin()));
+  }
+};
+
+template <class Value>
+struct SimdTeam {
+  using Row = SimdRow<Value>;
+
+  OCTOMG_INLINE static void barrier() {}
+
+  template <class F>
+  OCTOMG_INLINE static void for_each(int count, const F& f) {
+    for (int n = 0; n < count; ++n) f(n);
+  }
+
+  template <class F>
+  OCTOMG_INLINE static void for_rows(const F& f) {
+    // With the line's y a constant, the choice between own and neighbouring tile folds away.
+    for (int plane = 0; plane < 4; ++plane) {
+      unrolled<16 / Row::width>([&](int n) { f(Row{16 * plane + n * Row::width}); });
+    }
+  }
+
+  template <class F>
+  OCTOMG_INLINE static void sum_rows(Sums<double>& result, const F& f) {
+    Sums<typename Row::Pack> sums;
+    for_rows([&](Row row) { f(row, sums); });
+    Sums<double> total;
+    for (int lane = 0; lane < Row::width; ++lane) {
+      total.first += sums.first[lane];
+      total.second += sums.second[lane];
+    }
+    result = total;
+  }
+
+  template <int Colour = both_colours, class Stencil, class F>
+  OCTOMG_INLINE static void with_halo(const Topology& topology, const Stencil& a,
+                                      const TileField<Value>& field, int tile, const F& f) {
+    const TileNode& node = topology[tile];
+    SimdHalo<Value> halo{field[tile], {}};
+    // Ghosts go where a neighbour of the same level would hold them; one such tile serves an axis.
+    alignas(64) Value ghosts[3][tile_cells];
+    unrolled<6>([&](int side) {
+      // Beyond the domain the weights are zero, so any finite values do.
+      const int next = node.neighbour[side];
+      halo.beyond[side] = next == no_tile ? halo.own : field[next];
+      if (!node.is_junction(side)) return;
+      const int axis = axis_of(side);
+      for (int n = 0; n < side_blocks; ++n) {
+        junction_ghosts(node, a, halo.own, halo.beyond[side], side, n,
+                        [&](Int3 block, int phase, Value ghost) {
+                          if (colour_of(phase) == 1 - Colour) return;
+                          ghosts[axis][phase_offset(phase ^ (1 << axis)) +
+                                       block_index(block.with(axis, 3 - block[axis]))] = ghost;
+                        });
+      }
+      halo.beyond[side] = ghosts[axis];
+    });
+    f(halo);
+  }
+};
+
+}  // namespace octomg::kernels
+
+#endif

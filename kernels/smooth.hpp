@@ -1,0 +1,58 @@
+// The red-black Gauss-Seidel smoother.
+#pragma once
+
+#include "octomg/kernels/stencil.hpp"
+
+namespace octomg::kernels {
+
+/// One half-sweep. A cell reads the other colour, and at a T-junction a block mean taken before
+/// any update, so the result does not depend on the order of tiles or lanes.
+template <class Real, int Colour>
+struct Smooth {
+  using Value = Real;
+  Matrix<Real> matrix;
+  TileField<Real> u, b;
+  Real omega;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const Real* const rhs = b[tile];
+    Real* const out = u[tile];
+    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+      team.template with_halo<Colour>(matrix.topology, a, u, tile, [&](const auto& halo) {
+        team.for_rows([&](auto row) {
+          for_phases<Colour>([&](int phase) {
+            const auto step = quotient(omega, diagonal(row, a, phase));
+            const auto residual = row.load(rhs, phase) - multiply(row, a, halo, phase);
+            row.store(out, phase, halo.centre(row, phase) + step * residual);
+          });
+        });
+      });
+    });
+  }
+};
+
+/// The red half-sweep from u = 0, which needs neither neighbours nor the old u.
+template <class Real>
+struct SmoothFromZero {
+  using Value = Real;
+  Matrix<Real> matrix;
+  TileField<Real> u, b;
+  Real omega;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const Real* const rhs = b[tile];
+    Real* const out = u[tile];
+    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+      team.for_rows([&](auto row) {
+        for_phases<red>([&](int phase) {
+          row.store(out, phase, quotient(omega, diagonal(row, a, phase)) * row.load(rhs, phase));
+        });
+        for_phases<black>([&](int phase) { row.store(out, phase, row.all(0)); });
+      });
+    });
+  }
+};
+
+}  // namespace octomg::kernels

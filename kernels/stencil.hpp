@@ -1,0 +1,169 @@
+// The coefficients of a tile, and the row of the matrix: Σ w·(p_i − p_j) + d·p_i.
+//
+// Differences come first, so single precision loses nothing to cancellation and constants are
+// exactly in the null space.
+#pragma once
+
+#include "octomg/kernels/scalar_row.hpp"
+#include "octomg/kernels/topology.hpp"
+
+namespace octomg::kernels {
+
+constexpr int active_flag = 0;  ///< bit active_flag + phase: the cell has a row in the matrix
+constexpr int mean_flag = 8;    ///< bit mean_flag + phase: the cell counts in its block's mean
+
+template <class Real>
+struct alignas(64) TileCoefficients {
+  Real weight[tile_faces];  ///< w = β·(open area)/h
+  Real extra[tile_cells];   ///< d: Dirichlet, Robin and volume terms
+  std::int32_t flags[tile_blocks];
+  Real volume_term[tile_cells];  ///< the part of d that coarsens by the plain sum
+
+  OCTOMG_INLINE bool has(int flag, Int3 cell) const {
+    return ((flags[block_index(block_of(cell))] >> (flag + phase_of(cell))) & 1) != 0;
+  }
+};
+
+constexpr int uniform_slot = -1;  ///< the same coefficients in every cell: none are stored
+constexpr int empty_slot = -2;    ///< no active cell: no kernel visits the tile
+
+template <class Real>
+struct TileStencil {
+  int slot = empty_slot;
+  Real weight = 0;  ///< of a uniform tile
+  Real extra = 0;   ///< of a uniform tile, where it is all volume term
+};
+
+/// The stencil of a tile with constant coefficients. Its weights are 1, times a common scale.
+template <class Value>
+struct UniformStencil {
+  Value scale;
+  Value d;
+
+  template <class Row>
+  OCTOMG_INLINE Value inner(Row /*row*/, int /*axis*/, int /*phase*/) const {
+    return 1;
+  }
+  template <class Row>
+  OCTOMG_INLINE Value outer(Row /*row*/, int /*axis*/, int /*phase*/) const {
+    return 1;
+  }
+  template <class Row>
+  OCTOMG_INLINE Value extra(Row /*row*/, int /*phase*/) const {
+    return d;
+  }
+  template <class Row>
+  OCTOMG_INLINE Value volume_term(Row /*row*/, int /*phase*/) const {
+    return d;
+  }
+  template <class Row>
+  OCTOMG_INLINE Value flag(Row /*row*/, int /*bit*/) const {
+    return 1;
+  }
+};
+
+template <class Value, class Real>
+struct StoredStencil {
+  static constexpr Value scale = 1;
+  const TileCoefficients<Real>* stored;
+
+  template <class Row>
+  OCTOMG_INLINE auto inner(Row row, int axis, int phase) const {
+    return row.load_inner(stored->weight, axis, phase);
+  }
+  template <class Row>
+  OCTOMG_INLINE auto outer(Row row, int axis, int phase) const {
+    return row.load_outer(stored->weight, axis, phase);
+  }
+  template <class Row>
+  OCTOMG_INLINE auto extra(Row row, int phase) const {
+    return row.load(stored->extra, phase);
+  }
+  template <class Row>
+  OCTOMG_INLINE auto volume_term(Row row, int phase) const {
+    return row.load(stored->volume_term, phase);
+  }
+  template <class Row>
+  OCTOMG_INLINE auto flag(Row row, int bit) const {
+    return row.flag(stored->flags, bit);
+  }
+};
+
+/// The operator on every level.
+template <class Real>
+struct Matrix {
+  Topology topology;
+  const TileStencil<Real>* stencils;
+  const TileCoefficients<Real>* pool;
+
+  /// Calls f with the tile's stencil, so that f is compiled once for each kind.
+  template <class Value, class F>
+  OCTOMG_INLINE void with_stencil(int tile, const F& f) const {
+    const TileStencil<Real> stencil = stencils[tile];
+    if (stencil.slot < 0) {
+      f(UniformStencil<Value>{stencil.weight, stencil.extra});
+    } else {
+      f(StoredStencil<Value, Real>{pool + stencil.slot});
+    }
+  }
+
+  // One value at a time, for set-up.
+  OCTOMG_INLINE Real weight(CellAt cell, int side) const {
+    const TileStencil<Real>& stencil = stencils[cell.tile];
+    return stencil.slot < 0 ? stencil.weight : pool[stencil.slot].weight[face_of(cell.at, side)];
+  }
+  OCTOMG_INLINE Real extra(CellAt cell) const {
+    const TileStencil<Real>& stencil = stencils[cell.tile];
+    return stencil.slot < 0 ? stencil.extra : pool[stencil.slot].extra[cell_index(cell.at)];
+  }
+  OCTOMG_INLINE bool has(int flag, CellAt cell) const {
+    const int slot = stencils[cell.tile].slot;
+    return slot < 0 ? slot == uniform_slot : pool[slot].has(flag, cell.at);
+  }
+};
+
+/// (A·p)_i for the cells of one phase in a row.
+template <class Row, class Stencil, class Halo>
+OCTOMG_INLINE auto multiply(Row row, const Stencil& a, const Halo& p, int phase) {
+  const auto centre = p.centre(row, phase);
+  const auto along = [&](int axis) {
+    return a.inner(row, axis, phase) * (centre - p.centre(row, phase ^ (1 << axis))) +
+           a.outer(row, axis, phase) * (centre - p.outer(row, axis, phase));
+  };
+  return a.scale * (along(0) + along(1) + along(2)) + a.extra(row, phase) * centre;
+}
+
+/// Σ w + d.
+template <class Row, class Stencil>
+OCTOMG_INLINE auto diagonal(Row row, const Stencil& a, int phase) {
+  const auto along = [&](int axis) {
+    return a.inner(row, axis, phase) + a.outer(row, axis, phase);
+  };
+  return a.scale * (along(0) + along(1) + along(2)) + a.extra(row, phase);
+}
+
+/// a / b, or zero where b is zero. For scalars and packs alike.
+template <class A, class B>
+OCTOMG_INLINE auto quotient(A a, B b) {
+  return b > 0 ? a / (b > 0 ? b : b + 1) : b;
+}
+
+/// A caller's values in the active cells, and zero in the others, whatever they hold.
+template <class Row, class Stencil, class T>
+OCTOMG_INLINE auto active_part(Row row, const Stencil& a, const T* cells, int phase) {
+  return a.flag(row, active_flag + phase) > 0 ? row.load(cells, phase) : Row::all(0);
+}
+
+/// The mean of a block. Counting its solid cells would take constants out of the null space.
+template <class Row, class Stencil, class T>
+OCTOMG_INLINE auto block_mean(Row row, const Stencil& a, const T* cells) {
+  auto sum = Row::all(0);
+  decltype(a.flag(row, 0)) count{};
+  for_phases([&](int phase) {
+    sum += a.flag(row, mean_flag + phase) * row.load(cells, phase);
+    count += a.flag(row, mean_flag + phase);
+  });
+  return sum / (count > 0 ? count : count + 1);
+}
+
+}  // namespace octomg::kernels

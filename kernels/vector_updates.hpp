@@ -1,0 +1,162 @@
+// The vector work of conjugate gradients, fused to one pass over memory for each step.
+//
+// Dot products are summed by tile and then in tile order, so they do not depend on the number of
+// threads. They stay on the device, where the next kernel turns them into α or β.
+#pragma once
+
+#include "octomg/kernels/stencil.hpp"
+
+namespace octomg::kernels {
+
+/// numerator / denominator, read from device memory when the kernel runs; a constant if absent.
+struct Ratio {
+  double factor = 1;
+  const double* numerator = nullptr;
+  const double* denominator = nullptr;
+
+  OCTOMG_INLINE double value() const {
+    if (numerator == nullptr) return factor;
+    return *denominator == 0 ? 0 : factor * *numerator / *denominator;
+  }
+};
+
+/// Adds up the sums that a kernel left for each tile.
+struct Total {
+  TileList list;
+  const Sums<double>* sums;
+  Sums<double>* total;
+
+  OCTOMG_INLINE void operator()(const Member& member) const {
+    const auto tiles = Kokkos::TeamThreadRange(member, list.count);
+    Sums<double> result;
+    Kokkos::parallel_reduce(
+        tiles, [&](int n, double& sum) { sum += sums[list.tiles[n]].first; }, result.first);
+    Kokkos::parallel_reduce(
+        tiles, [&](int n, double& sum) { sum += sums[list.tiles[n]].second; }, result.second);
+    Kokkos::single(Kokkos::PerTeam(member), [&] { *total = result; });
+  }
+};
+
+/// to = scale·from in the active cells, with each tile's to·to. `to` may be absent.
+template <class Real, class From, class To>
+struct Rescale {
+  using Value = double;
+  Matrix<Real> matrix;
+  TileField<const From> from;
+  TileField<To> to;
+  double scale;
+  Sums<double>* sums;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const From* const in = from[tile];
+    To* const out = to.leaves == nullptr ? nullptr : to[tile];
+    matrix.template with_stencil<double>(tile, [&](const auto a) {
+      team.sum_rows(sums[tile], [&](auto row, auto& sum) {
+        for_phases([&](int phase) {
+          const auto value = scale * active_part(row, a, in, phase);
+          sum.first += value * value;
+          if (out != nullptr) row.store(out, phase, value);
+        });
+      });
+    });
+  }
+};
+
+/// Each tile's a·b, as its first sum. The second stays as it is.
+template <class Real>
+struct Dot {
+  using Value = Real;
+  TileField<Real> a, b;
+  Sums<double>* sums;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const Real* const left = a[tile];
+    const Real* const right = b[tile];
+    Sums<double> total;
+    team.sum_rows(total, [&](auto row, auto& sum) {
+      for_phases([&](int phase) { sum.first += row.load(left, phase) * row.load(right, phase); });
+    });
+    team.for_each(1,
+                  [&](int /*the thread that holds the total*/) { sums[tile].first = total.first; });
+  }
+};
+
+/// p = z + β·p. With β = 0 the old p is not read.
+template <class Real>
+struct NewDirection {
+  using Value = Real;
+  TileField<Real> z, p;
+  Ratio beta;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const auto factor = static_cast<Real>(beta.value());
+    const Real* const in = z[tile];
+    Real* const out = p[tile];
+    if (factor == 0) return team.for_each(tile_cells, [&](int n) { out[n] = in[n]; });
+    team.for_each(tile_cells, [&](int n) { out[n] = in[n] + factor * out[n]; });
+  }
+};
+
+/// x += unscale·α·p and r −= α·q, with each tile's r·r.
+template <class Real, class Solution>
+struct Advance {
+  using Value = Real;
+  TileField<Solution> x;
+  TileField<Real> r, p, q;
+  Ratio alpha;
+  double unscale;
+  Sums<double>* sums;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    // Both updates use the same rounded α, or r would drift from the true residual.
+    const auto step = static_cast<Real>(alpha.value());
+    const auto solution_step = static_cast<Solution>(unscale * step);
+    Solution* const solution = x[tile];
+    Real* const residual = r[tile];
+    const Real* const direction = p[tile];
+    const Real* const product = q[tile];
+    team.for_each(tile_cells, [&](int n) { solution[n] += solution_step * direction[n]; });
+    team.sum_rows(sums[tile], [&](auto row, auto& sum) {
+      for_phases([&](int phase) {
+        const auto value = row.load(residual, phase) - step * row.load(product, phase);
+        sum.first += value * value;
+        row.store(residual, phase, value);
+      });
+    });
+  }
+};
+
+/// x += scale·y.
+template <class T>
+struct AddScaled {
+  using Value = double;
+  TileField<double> x;
+  TileField<T> y;
+  double scale;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    double* const out = x[tile];
+    const T* const in = y[tile];
+    team.for_each(tile_cells, [&](int n) { out[n] += scale * in[n]; });
+  }
+};
+
+/// u = 0.
+template <class Real>
+struct Clear {
+  using Value = Real;
+  TileField<Real> u;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    Real* const out = u[tile];
+    team.for_each(tile_cells, [&](int n) { out[n] = 0; });
+  }
+};
+
+}  // namespace octomg::kernels

@@ -1,0 +1,84 @@
+# shellcheck shell=bash
+# The fallback Kokkos: 3.4.01 and its Kokkos Kernels, built from Debian's Trilinos source package,
+# because Debian 12's binary package is serial. Source this file after packages.sh.
+
+# Downloads through a private source list derived from the system's, so no system file changes.
+unpack_kokkos() {
+  local source=$OCTOMG_DEPS/source work file
+  [[ -d $source ]] && return
+  say "downloading Kokkos from Debian's trilinos source package (166 MB)"
+  need_packages dpkg-dev xz-utils
+  mkdir -p "$OCTOMG_DEPS"
+  work=$(mktemp -d "$OCTOMG_DEPS/download.XXXXXX")
+  mkdir -p "$work/parts" "$work/lists/partial" "$work/source"
+  for file in /etc/apt/sources.list /etc/apt/sources.list.d/*.{list,sources}; do
+    if [[ -f $file ]] && grep -q debian "$file"; then
+      sed -E 's/^deb /deb-src /; s/^Types:.*/Types: deb-src/' "$file" >"$work/parts/${file##*/}"
+    fi
+  done
+  local apt=(apt-get -o Dir::Etc::SourceList=/dev/null -o Dir::Etc::SourceParts="$work/parts"
+    -o Dir::State::Lists="$work/lists" -o Dir::Cache="$work/cache")
+  quietly "${apt[@]}" update || say "continuing with the source lists that arrived"
+  (cd "$work" && quietly "${apt[@]}" source --download-only trilinos)
+  tar -xf "$work"/trilinos_*.orig.tar.* -C "$work/source" --strip-components=2 --wildcards \
+    --no-wildcards-match-slash '*/packages/kokkos' '*/packages/kokkos-kernels'
+  mv "$work/source" "$source"
+  rm -rf "$work"
+}
+
+# Kokkos 3.4 predates CUDA 13, which dropped sm_35, some __half operators and an overload.
+adapt_to_cuda_13() {
+  local kokkos=$1
+  sed -i 's/^default_arch="sm_35"/default_arch="sm_86"/' "$kokkos/bin/nvcc_wrapper"
+  sed -i '0,/^#ifdef KOKKOS_ENABLE_CUDA$/s//#if 0/' "$kokkos/core/src/Cuda/Kokkos_Cuda_Half.hpp"
+  sed -i -z -E 's/cudaMemPrefetchAsync\(ptr, bytes, space.cuda_device\(\),/cudaMemPrefetchAsync(ptr, bytes, cudaMemLocation{cudaMemLocationTypeDevice, space.cuda_device()}, 0,/' \
+    "$kokkos/core/src/Cuda/Kokkos_CudaSpace.cpp"
+}
+
+install_with_cmake() {
+  local source=$1 prefix=$2
+  shift 2
+  quietly cmake -G Ninja -S "$source" -B "$source/build" -DCMAKE_BUILD_TYPE=Release \
+    -DCMAKE_CXX_STANDARD=17 -DCMAKE_CXX_EXTENSIONS=OFF -DCMAKE_POSITION_INDEPENDENT_CODE=ON \
+    -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_PREFIX_PATH="$prefix" "$@"
+  quietly cmake --build "$source/build" --target install --parallel "$(nproc)"
+}
+
+# Builds the fallback for a backend (openmp or cuda) once, into $OCTOMG_DEPS/kokkos-BACKEND.
+build_kokkos() {
+  local backend=$1 prefix=$OCTOMG_DEPS/kokkos-$1 work
+  [[ -f $prefix/complete ]] && return
+  unpack_kokkos
+  say "building Kokkos and Kokkos Kernels for $backend"
+  work=$(mktemp -d "$OCTOMG_DEPS/build.XXXXXX")
+  cp -r "$OCTOMG_DEPS"/source/* "$work"
+  local core=(-DKokkos_ENABLE_SERIAL=ON) kernels=(-DKokkosKernels_ADD_DEFAULT_ETI=OFF)
+  if [[ $backend == cuda ]]; then
+    if nvcc --version | grep -qE 'release (1[3-9])'; then adapt_to_cuda_13 "$work/kokkos"; fi
+    core+=(-DCMAKE_CXX_COMPILER="$work/kokkos/bin/nvcc_wrapper" -DKokkos_ENABLE_CUDA=ON
+      -DKokkos_ENABLE_CUDA_LAMBDA=ON "-DKokkos_ARCH_${OCTOMG_CUDA_ARCH:-AMPERE86}=ON")
+    kernels+=(-DCMAKE_CXX_COMPILER="$prefix/bin/nvcc_wrapper"
+      -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF)
+  else
+    core+=(-DKokkos_ENABLE_OPENMP=ON)
+  fi
+  install_with_cmake "$work/kokkos" "$prefix" "${core[@]}"
+  install_with_cmake "$work/kokkos-kernels" "$prefix" "${kernels[@]}"
+  rm -rf "$work"
+  touch "$prefix/complete"
+}
+
+# Makes find_package succeed. A Kokkos already on CMAKE_PREFIX_PATH always wins.
+need_kokkos() {
+  local backend=$1 prefix prefixes
+  IFS=: read -ra prefixes <<<"${CMAKE_PREFIX_PATH:-}"
+  for prefix in "${prefixes[@]}" ${Kokkos_ROOT:+"$Kokkos_ROOT"}; do
+    if compgen -G "$prefix/lib*/cmake/Kokkos/KokkosConfig.cmake" >/dev/null; then
+      KOKKOS_PREFIX=$prefix
+      return
+    fi
+  done
+  build_kokkos "$backend"
+  KOKKOS_PREFIX=$OCTOMG_DEPS/kokkos-$backend
+  export CMAKE_PREFIX_PATH=$KOKKOS_PREFIX${CMAKE_PREFIX_PATH:+:$CMAKE_PREFIX_PATH}
+}

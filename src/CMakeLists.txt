@@ -1,0 +1,49 @@
+# The library. Headers are included as octomg/TOPIC/..., in the build tree as when installed.
+set(library_topics core grid geometry discretization solver flow)
+
+set(include_root ${PROJECT_BINARY_DIR}/include)
+file(MAKE_DIRECTORY ${include_root}/octomg)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/kernels ${include_root}/octomg/kernels SYMBOLIC)
+foreach(entry ${library_topics} io cli octomg.hpp)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${include_root}/octomg/${entry} SYMBOLIC)
+endforeach()
+
+list(TRANSFORM library_topics APPEND /*.cpp OUTPUT_VARIABLE patterns)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+add_library(octomg ${sources})
+add_library(octomg::octomg ALIAS octomg)
+octomg_configure(octomg)
+target_include_directories(octomg PUBLIC $<BUILD_INTERFACE:${include_root}> $<INSTALL_INTERFACE:include>)
+target_link_libraries(octomg PUBLIC Kokkos::kokkos Kokkos::kokkoskernels)
+
+if(NOT OCTOMG_BUILD_PROGRAM)
+  return()
+endif()
+
+# File formats and the command line. Nothing here includes Kokkos.
+find_package(assimp REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(muparser REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
+find_library(STB_LIBRARY stb REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS io/*.cpp)
+add_library(octomg_io STATIC ${sources})
+octomg_configure(octomg_io HOST_ONLY)
+target_include_directories(octomg_io PUBLIC ${include_root})
+target_link_libraries(octomg_io PRIVATE assimp::assimp CLI11::CLI11 fmt::fmt muparser::muparser
+  nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${STB_LIBRARY})
+# Most of it is not hot, and these libraries are slow to optimise.
+set_source_files_properties(io/arguments.cpp io/report.cpp io/case_file.cpp io/toml_reader.cpp
+  PROPERTIES COMPILE_OPTIONS -O0)
+
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(octomg_program ${sources})
+octomg_configure(octomg_program)
+set_target_properties(octomg_program PROPERTIES OUTPUT_NAME octomg)
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_DEFINITIONS OCTOMG_VERSION="${PROJECT_VERSION}")
+target_link_libraries(octomg_program PRIVATE octomg octomg_io)

@@ -1,0 +1,58 @@
+#include <unistd.h>
+
+#include <csignal>
+#include <iostream>
+
+#include "octomg/cli/commands.hpp"
+#include "octomg/core/detail/profiler.hpp"
+#include "octomg/core/error.hpp"
+#include "octomg/kernels/portability.hpp"
+
+namespace {
+
+using namespace octomg;
+
+enum ExitStatus : int { done, not_converged, bad_input, not_written };
+
+ExitStatus run(const io::Arguments& arguments, int argc, char** argv) {
+  io::Case settings = io::read_case(arguments.case_file, arguments.assignments, arguments.command);
+  // Kokkos advises binding threads, but a bound program shares a machine badly; leave it to the
+  // user.
+  setenv("OMP_PROC_BIND", "false", 0);
+  const Kokkos::ScopeGuard kokkos(argc, argv);
+  std::optional<detail::Profiler> profiler;
+  if (arguments.profile) profiler.emplace();
+  io::Console console(arguments);
+  const bool converged = arguments.command == io::Command::flow
+                             ? cli::flow(std::move(settings), arguments.resume, console)
+                             : cli::solve(std::move(settings), console);
+  if (profiler) std::cerr << '\n' << profiler->table();
+  return converged ? done : not_converged;
+}
+
+ExitStatus complain(const std::string& message, ExitStatus status) {
+  std::cerr << (isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "") << "error: " << io::printable(message)
+            << '\n';
+  return status;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  // A closed pipe or a file-size limit is then an error with a message.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    const auto parsed = io::parse_arguments(
+        argc, argv,
+        std::string("octomg " OCTOMG_VERSION " (Kokkos ") + ExecutionSpace::name() + ")");
+    if (const int* const status = std::get_if<int>(&parsed)) return *status;
+    return run(std::get<io::Arguments>(parsed), argc, argv);
+  } catch (const OutputError& error) {
+    return complain(error.what(), not_written);
+  } catch (const std::bad_alloc&) {
+    return complain("out of memory; use fewer cells or levels", bad_input);
+  } catch (const std::exception& error) {
+    return complain(error.what(), bad_input);
+  }
+}

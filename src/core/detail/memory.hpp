@@ -1,0 +1,109 @@
+// Allocation, and copies between host and device.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "octomg/kernels/portability.hpp"
+
+namespace octomg::detail {
+
+/// Asks the system for huge pages, which spare a streaming kernel most of its TLB misses.
+void prefer_huge_pages(void* start, std::size_t bytes);
+
+/// The memory that kernels can use, in bytes: the device's, or the host's within its limits.
+double memory_capacity();
+
+template <class T>
+Array<T> uninitialized(const std::string& name, Index count) {
+  Array<T> array(Kokkos::view_alloc(Kokkos::WithoutInitializing, "octomg::" + name),
+                 static_cast<std::size_t>(count));
+  if (kernels::on_host) prefer_huge_pages(array.data(), array.size() * sizeof(T));
+  return array;
+}
+
+template <class T>
+void fill(const Array<T>& array, T value) {
+  T* const data = array.data();
+  Kokkos::parallel_for(
+      "octomg::fill", kernels::Range(0, static_cast<Index>(array.size())),
+      KOKKOS_LAMBDA(Index n) { data[n] = value; });
+}
+
+template <class T>
+Array<T> filled(const std::string& name, Index count, T value = {}) {
+  Array<T> array = uninitialized<T>(name, count);
+  fill(array, value);
+  return array;
+}
+
+template <class T>
+Array<T> first_of(const Array<T>& array, Index count) {
+  return Kokkos::subview(array, std::make_pair(Index{0}, count));
+}
+
+/// An empty view may still have an address.
+template <class T>
+T* data_or_null(const Array<T>& array) {
+  return array.size() > 0 ? array.data() : nullptr;
+}
+
+// Host copies are always separate vectors, so a forgotten copy fails on a CPU as on a GPU.
+template <class T>
+using HostSpan = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
+
+template <class T>
+void download(const Array<T>& from, std::vector<std::remove_const_t<T>>& to) {
+  to.resize(from.size());
+  Kokkos::deep_copy(HostSpan<std::remove_const_t<T>>(to.data(), to.size()), from);
+}
+
+template <class T>
+void upload(const std::vector<T>& from, const Array<T>& to) {
+  Kokkos::deep_copy(first_of(to, static_cast<Index>(from.size())),
+                    HostSpan<const T>(from.data(), from.size()));
+}
+
+template <class T>
+auto to_host(const Array<T>& array) {
+  std::vector<std::remove_const_t<T>> values;
+  download(array, values);
+  return values;
+}
+
+template <class T>
+Array<T> to_device(const std::string& name, const std::vector<T>& values) {
+  Array<T> array = uninitialized<T>(name, static_cast<Index>(values.size()));
+  upload(values, array);
+  return array;
+}
+
+template <class Container>
+Index length(const Container& container) {
+  return static_cast<Index>(container.size());
+}
+
+/// The n in [0, count) for which keep(n) holds, in order.
+template <class Keep>
+Array<Index> select(const std::string& name, Index count, const Keep& keep) {
+  const auto kept = uninitialized<bool>("kept", count);
+  Index total = 0;
+  Kokkos::parallel_reduce(
+      "octomg::count_" + name, kernels::Range(0, count),
+      KOKKOS_LAMBDA(Index n, Index & sum) {
+        kept(n) = keep(n);
+        sum += kept(n) ? 1 : 0;
+      },
+      total);
+  auto selected = uninitialized<Index>(name, total);
+  Kokkos::parallel_scan(
+      "octomg::select_" + name, kernels::Range(0, count),
+      KOKKOS_LAMBDA(Index n, Index & place, bool final) {
+        if (!kept(n)) return;
+        if (final) selected(place) = n;
+        ++place;
+      });
+  return selected;
+}
+
+}  // namespace octomg::detail

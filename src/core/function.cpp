@@ -1,0 +1,64 @@
+#include "octomg/core/function.hpp"
+
+#include "octomg/core/detail/sample.hpp"
+#include "octomg/core/detail/text.hpp"
+#include "octomg/core/error.hpp"
+
+namespace octomg {
+
+Function Function::from_batch(Batch batch) {
+  Function function;
+  function.constant_.reset();
+  function.batch_ = std::move(batch);
+  return function;
+}
+
+Function Function::named(std::string name) const {
+  Function copy = *this;
+  copy.name_ = std::move(name);
+  return copy;
+}
+
+Function Function::as_distance() const {
+  Function copy = *this;
+  copy.is_distance_ = true;
+  return copy;
+}
+
+void Function::evaluate(const Array<const Vec3>& points, const Array<double>& values,
+                        double reach) const {
+  if (points.size() != values.size()) {
+    throw InputError(detail::text("got ", points.size(), " points and room for ", values.size(),
+                                  " values; expected as many of each"));
+  }
+  if (constant_) {
+    detail::fill(values, *constant_);
+  } else {
+    batch_(points, values, reach);
+  }
+}
+
+std::vector<double> Function::evaluate(const std::vector<Vec3>& points, double reach) const {
+  const auto on_device = detail::uninitialized<double>("values", detail::length(points));
+  evaluate(detail::to_device("points", points), on_device, reach);
+  std::vector<double> values = detail::to_host(on_device);
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    if (!std::isfinite(values[n]))
+      detail::reject(*this, values[n], points[n], detail::Allowed::finite);
+  }
+  return values;
+}
+
+void detail::reject(const Function& function, double value, Vec3 point, Allowed allowed) {
+  const std::array<const char*, 3> expected = {"a finite value", "a finite value of 0 or more",
+                                               "a finite value above 0"};
+  throw InputError(text(function.name().empty() ? "a function" : function.name(), " is ",
+                        std::isnan(value) ? "not a number" : text(value), " at ", point,
+                        "; expected ", expected.at(static_cast<std::size_t>(allowed))));
+}
+
+Function detail::with_role(const Function& function, const std::string& role) {
+  return function.name().empty() ? function.named(role) : function;
+}
+
+}  // namespace octomg

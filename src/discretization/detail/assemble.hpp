@@ -1,0 +1,202 @@
+// Set-up kernels that write the coefficients of a batch of tiles.
+#pragma once
+
+#include <cstring>
+
+#include "octomg/core/detail/hash.hpp"
+#include "octomg/discretization/detail/discretization.hpp"
+
+namespace octomg::detail {
+
+/// w = β·(open area)/h and d for leaf tiles. The inner tiles of the same level must be complete.
+template <class Real>
+struct AssembleLeaf {
+  GridView grid;
+  kernels::Matrix<Real> matrix;
+  kernels::Apertures open;
+  const CellKind* kinds;
+  const double *alpha, *beta;  ///< by cell, or null where the constants hold
+  double constant_alpha, constant_beta;
+  const Link* links;
+  const Index* first_link;
+  kernels::TileCoefficients<Real>* records;
+
+  OCTOMG_INLINE double beta_in(kernels::CellAt cell) const {
+    if (cell.tile == kernels::no_tile || grid.topology.is_inner(cell.tile)) return 0;
+    if (kinds[cell.index()] != CellKind::fluid) return 0;
+    return beta != nullptr ? beta[cell.index()] : constant_beta;
+  }
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    using namespace kernels;
+    TileCoefficients<Real>& out = records[place];
+    const double h = grid.size_in(tile);
+    const ScratchHalo<double> betas{team.padded};
+    team.for_each(tile_cells, [&](int n) {
+      const Index cell = Index{tile} * tile_cells + n;
+      const bool is_fluid = kinds[cell] == CellKind::fluid;
+      betas.at(cell_at(n)) = is_fluid ? (beta != nullptr ? beta[cell] : constant_beta) : 0;
+      const double rate = is_fluid ? (alpha != nullptr ? alpha[cell] : constant_alpha) : 0;
+      out.extra[n] = out.volume_term[n] =
+          static_cast<Real>(rate * (h * h * h) * open.volume(tile, n));
+    });
+    unrolled<6>([&](int side) {
+      team.for_each(64, [&](int n) {
+        const Int3 at = side_cell(side, n);
+        betas.at(at.moved(axis_of(side), sign_of(side))) =
+            beta_in(grid.topology.across({tile, at}, side));
+      });
+    });
+    team.barrier();
+    unrolled<3>([&](int axis) {
+      team.for_each(64, [&](int line) { weigh_line(betas, tile, axis, line, h, out); });
+    });
+    team.for_each(1, [&](int /*only*/) {
+      for (Index n = first_link[tile]; n < first_link[tile + 1]; ++n) {
+        out.extra[links[n].cell % tile_cells] += static_cast<Real>(links[n].conductance);
+        out.volume_term[links[n].cell % tile_cells] +=
+            static_cast<Real>(links[n].conductance * links[n].volume_share);
+      }
+    });
+    team.barrier();
+    // Towards finer leaves the weight is the W that coarsening gave the inner cell across.
+    for (int side = 0; side < 6; ++side) {
+      if (grid.topology[tile].neighbour[side] < grid.topology.leaf_count) continue;
+      team.for_each(64, [&](int n) {
+        const CellAt cell{tile, side_cell(side, n)};
+        out.weight[face_of(cell.at, side)] =
+            matrix.weight(grid.topology.across(cell, side), side ^ 1);
+      });
+    }
+  }
+
+  OCTOMG_INLINE void weigh_line(const kernels::ScratchHalo<double>& betas, int tile, int axis,
+                                int line, double h, kernels::TileCoefficients<Real>& out) const {
+    kernels::unrolled<9>([&](int step) {
+      const Int3 at = kernels::side_cell(2 * axis, line).with(axis, step);
+      const double low = kernels::lesser(betas.at(at), betas.at(at.moved(axis, -1)));
+      const double high = kernels::greater(betas.at(at), betas.at(at.moved(axis, -1)));
+      const double harmonic = low == high || low == 0 ? low : 2 * low * (high / (low + high));
+      const int face = kernels::face_index(axis, at);
+      out.weight[face] = static_cast<Real>(harmonic * h * open.area(tile, face));
+    });
+  }
+};
+
+/// Below the base level a periodic domain may end in the middle of a tile. The rest of that tile
+/// becomes a wire along the axis: five faces in series that conduct as the seam does.
+template <class Real>
+struct BridgeSeams {
+  GridView grid;
+  kernels::TileCoefficients<Real>* records;
+
+  OCTOMG_INLINE bool ends_halfway(int tile, int axis) const {
+    return grid.periodic[axis] && grid.topology.child(tile, 1 << axis) == kernels::no_tile;
+  }
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    using namespace kernels;
+    Real* const weight = records[place].weight;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (!grid.periodic[axis]) continue;
+      const bool after_wire = ends_halfway(grid.topology[tile].neighbour[2 * axis], axis);
+      team.for_each(64, [&](int line) {
+        const Int3 at = side_cell(2 * axis, line);
+        if (after_wire) weight[face_index(axis, at)] *= 5;
+        if (!ends_halfway(tile, axis)) return;
+        const Real wire = 5 * weight[face_index(axis, at.with(axis, 4))];
+        for (int step = 4; step <= 8; ++step) weight[face_index(axis, at.with(axis, step))] = wire;
+      });
+    }
+  }
+};
+
+/// What the host needs to know of a finished record.
+template <class Real>
+struct Verdict {
+  kernels::TileStencil<Real> stencil;  ///< slot 0 stands for "must be stored"
+  std::uint64_t hash;
+  bool in_range;  ///< every diagonal can be inverted and multiplied in Real
+};
+
+/// Sets the flags of each record, and classifies it.
+template <class Real>
+struct FinishRecord {
+  kernels::Topology topology;
+  kernels::TileCoefficients<Real>* records;
+  Verdict<Real>* verdicts;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    using namespace kernels;
+    TileCoefficients<Real>& record = records[place];
+    const int out_of_range = team_sum<int>(
+        team, tile_blocks, [&](int block) { return set_flags(topology[tile], record, block); });
+    team.barrier();
+    const int active =
+        team_sum<int>(team, tile_blocks, [&](int block) { return record.flags[block]; });
+    const int uneven =
+        team_sum<int>(team, tile_faces,
+                      [&](int n) { return int{record.weight[n] != record.weight[0]}; }) +
+        team_sum<int>(team, tile_cells, [&](int n) {
+          return int{record.extra[n] != record.extra[0]} +
+                 int{record.volume_term[n] != record.extra[0]};
+        });
+    const auto hash = team_sum<std::uint64_t>(team, sizeof record / 8, [&](int n) {
+      std::uint64_t word = 0;
+      memcpy(&word, reinterpret_cast<const char*>(&record) + std::size_t{8} * n, 8);
+      return word == 0 ? 0 : mix(word + std::uint64_t{0xd1342543de82ef95U} * n);
+    });
+    team.for_each(1, [&](int /*only*/) {
+      TileStencil<Real> stencil{active == 0 ? empty_slot : 0};
+      if (active > 0 && uneven == 0) stencil = {uniform_slot, record.weight[0], record.extra[0]};
+      verdicts[place] = {stencil, hash, out_of_range == 0};
+    });
+  }
+
+  OCTOMG_INLINE static int set_flags(const kernels::TileNode& node,
+                                     kernels::TileCoefficients<Real>& record, int block) {
+    using namespace kernels;
+    constexpr double most = sizeof(Real) == 4 ? 1e24 : 1e200;
+    constexpr double least = sizeof(Real) == 4 ? 1e-36 : 1e-200;
+    const ScalarRow<Real> row{block};
+    const StoredStencil<Real, Real> a{&record};
+    int active = 0;
+    int out_of_range = 0;
+    for_phases([&](int phase) {
+      const Real value = diagonal(row, a, phase);
+      if (value > 0) active |= 1 << phase;
+      if (value != 0 && !(value > least && value < most)) ++out_of_range;
+    });
+    const int at_junction = node.coarser == 0 ? 0 : cells_reaching_junction(node, a, row);
+    record.flags[block] = active << active_flag | (at_junction != 0 ? at_junction : active)
+                                                      << mean_flag;
+    return out_of_range;
+  }
+
+  /// The cells of a block that are connected, within it, to an open T-junction face. Only they
+  /// count in its mean: fluid behind a thin wall has nothing to say about that flux.
+  OCTOMG_INLINE static int cells_reaching_junction(const kernels::TileNode& node,
+                                                   const kernels::StoredStencil<Real, Real>& a,
+                                                   kernels::ScalarRow<Real> row) {
+    using namespace kernels;
+    int reached = 0;
+    for (int before = -1; before != reached;) {
+      before = reached;
+      for (int n = 0; n < 24; ++n) {
+        const int phase = n / 3;
+        const int axis = n % 3;
+        const int side = 2 * axis + bit_of(phase, axis);
+        const bool on_junction =
+            node.is_junction(side) && block_at(row.block)[axis] == 3 * is_high(side);
+        const bool partner = ((reached >> (phase ^ (1 << axis))) & 1) != 0;
+        if ((on_junction && a.outer(row, axis, phase) > 0) ||
+            (partner && a.inner(row, axis, phase) > 0)) {
+          reached |= 1 << phase;
+        }
+      }
+    }
+    return reached;
+  }
+};
+
+}  // namespace octomg::detail

@@ -1,0 +1,55 @@
+// The operator's coefficients on every level.
+#pragma once
+
+#include "octomg/discretization/detail/discretization.hpp"
+
+namespace octomg::detail {
+
+struct HierarchyOptions {
+  bool geometric = false;     ///< coarse weights from each level's own geometry
+  bool uniform_tiles = true;  ///< false: every tile stores and loads coefficients of its own
+  kernels::Launch launch;
+};
+
+template <class Real>
+class Hierarchy {
+ public:
+  Hierarchy(const Discretization& discrete, const HierarchyOptions& options);
+
+  kernels::Matrix<Real> matrix() const {
+    return {grid_.view().topology, device_stencils_.data(), pool_.data()};
+  }
+  const Grid& grid() const { return grid_; }
+  const std::vector<kernels::TileStencil<Real>>& stencils() const { return stencils_; }
+  int stored_records() const { return pool_.size(); }
+  std::vector<kernels::TileCoefficients<Real>> records_on_host() const { return pool_.on_host(); }
+
+  /// Those of the tiles that hold an active cell.
+  std::vector<int> active(std::vector<int> tiles) const;
+
+  /// Whether solids, Dirichlet shapes or jumps in β shape the tile, and not just the domain's
+  /// sides.
+  bool is_irregular(int tile) const { return irregular_[tile]; }
+
+ private:
+  using Record = kernels::TileCoefficients<Real>;
+  struct Batch;
+
+  void coarsen(int level, Batch& batch);
+  void assemble(const Discretization& discrete, int level, Batch& batch);
+  void rediscretize(const Discretization& discrete, Batch& batch);
+  void store(const std::vector<int>& tiles, Batch& batch);
+  void mark_irregular(const Discretization& discrete);
+
+  Grid grid_;
+  HierarchyOptions options_;
+  std::vector<kernels::TileStencil<Real>> stencils_;
+  Array<kernels::TileStencil<Real>> device_stencils_;
+  Pool<Record> pool_;
+  std::vector<bool> irregular_;
+};
+
+extern template class Hierarchy<float>;
+extern template class Hierarchy<double>;
+
+}  // namespace octomg::detail

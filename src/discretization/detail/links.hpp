@@ -1,0 +1,69 @@
+// Faces through which the fluid meets a boundary value.
+#pragma once
+
+#include "octomg/discretization/problem.hpp"
+#include "octomg/geometry/detail/cut_cells.hpp"
+
+namespace octomg::detail {
+
+// A link's owner is a Side of the domain, or one of these.
+constexpr int air_owner = 6;
+constexpr int cell_owner = 7;
+constexpr int first_solid_owner = 8;
+
+/// The flux out of the fluid through this face is conductance·p − offset. So the conductance is
+/// part of the cell's d, and the offset part of its right-hand side.
+struct Link {
+  Index cell;
+  double conductance;
+  double offset;
+  float volume_share;  ///< how much of the conductance coarsens as a volume term does
+  std::int16_t side;
+  std::int16_t owner;
+};
+
+/// A shape inside which p is given.
+struct HeldShape {
+  Function level_set;
+  Function value;
+  int owner;
+};
+
+struct LinkInputs {
+  const Grid& grid;
+  const Problem& problem;
+  kernels::Apertures open;
+  Array<const CellKind> kinds;
+  CellField beta;  ///< empty if β is constant
+};
+
+/// The tiles along one side of the domain; none if that axis is periodic.
+std::vector<int> tiles_on_side(const Grid& grid, int side);
+
+void add_boundary_links(const LinkInputs& in, int side, std::vector<Link>& links);
+
+/// Links from the fluid cells of `tiles` to Dirichlet cells, each ending on the true interface.
+void add_immersed_links(const LinkInputs& in, const std::vector<int>& tiles,
+                        const std::vector<HeldShape>& shapes, std::vector<Link>& links);
+
+/// Links on the device, grouped by tile.
+struct LinkTable {
+  LinkTable() = default;
+  LinkTable(const std::vector<Link>& unsorted, int tile_count);
+
+  Array<Link> links;
+  Array<Index> first;  ///< of each tile's links, and then their number
+
+  /// Calls f(link) for every link. Those of one cell run in turn, so f may add to the cell.
+  template <class F>
+  void for_each(const std::string& label, const F& f) const {
+    const Link* const all = links.data();
+    const Index* const starts = first.data();
+    Kokkos::parallel_for(
+        label, kernels::Range(0, length(first) - 1), KOKKOS_LAMBDA(Index tile) {
+          for (Index n = starts[tile]; n < starts[tile + 1]; ++n) f(all[n]);
+        });
+  }
+};
+
+}  // namespace octomg::detail

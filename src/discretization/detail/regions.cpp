@@ -1,0 +1,254 @@
+#include "octomg/discretization/detail/regions.hpp"
+
+#include <numeric>
+
+#include "octomg/core/detail/region.hpp"
+
+namespace octomg::detail {
+namespace {
+
+using namespace kernels;
+
+template <class T>
+OCTOMG_INLINE int root_of(T* parents, int item) {
+  while (parents[item] != item) {
+    const auto grandparent = parents[parents[item]];
+    parents[item] = grandparent;
+    item = grandparent;
+  }
+  return item;
+}
+
+/// Union-find within one tile, by one thread.
+struct LabelPieces {
+  Apertures open;
+  const CellKind* kinds;
+  TileList list;
+  std::int16_t* all_labels;
+  int* counts;
+
+  KOKKOS_FUNCTION void operator()(Index place) const {
+    const int tile = list.tiles[place];
+    const CellKind* const kind = kinds + Index{tile} * tile_cells;
+    std::int16_t* const labels = all_labels + place * tile_cells;
+    for (int n = 0; n < tile_cells; ++n) labels[n] = static_cast<std::int16_t>(n);
+    for (int n = 0; n < tile_cells; ++n) {
+      const Int3 at{n & 7, (n >> 3) & 7, n >> 6};
+      if (kind[cell_index(at)] != CellKind::fluid) continue;
+      unrolled<3>([&](int axis) {
+        if (at[axis] == 0 || open.area(tile, face_index(axis, at)) == 0) return;
+        const int below = cell_index(at.moved(axis, -1));
+        if (kind[below] != CellKind::fluid) return;
+        const int a = root_of(labels, cell_index(at));
+        const int b = root_of(labels, below);
+        labels[greater(a, b)] = static_cast<std::int16_t>(lesser(a, b));
+      });
+    }
+    // A parent comes before its children, so one pass turns parents into piece numbers.
+    std::int16_t count = 0;
+    for (int n = 0; n < tile_cells; ++n) {
+      if (kind[n] != CellKind::fluid) {
+        labels[n] = PieceView::not_fluid;
+      } else {
+        labels[n] = labels[n] == n ? count++ : labels[labels[n]];
+      }
+    }
+    counts[place] = count;
+  }
+};
+
+/// Lock-free union-find of the pieces that meet at the sides of tiles.
+struct JoinPieces {
+  Topology topology;
+  Apertures open;
+  PieceView pieces;
+  volatile int* parents;
+
+  KOKKOS_FUNCTION void operator()(Index number) const {
+    const int tile = static_cast<int>(number / 6);
+    const int side = static_cast<int>(number % 6);
+    const int next = topology[tile].neighbour[side];
+    if (next == no_tile || topology.is_inner(next)) return;
+    if (is_high(side) == 1 && !topology[tile].is_junction(side)) return;
+    const bool plain = pieces.label_slot[tile] < 0 && pieces.label_slot[next] < 0;
+    for (int n = 0; n < (plain ? 1 : 64); ++n) {
+      const CellAt cell{tile, side_cell(side, n)};
+      const int a = pieces.piece(tile, cell_index(cell.at));
+      const int b = pieces.piece(next, cell_index(topology.across(cell, side).at));
+      if (a >= 0 && b >= 0 && open.area(cell, side) > 0) join(a, b);
+    }
+  }
+
+  OCTOMG_INLINE void join(int a, int b) const {
+    for (;;) {
+      a = root_of(parents, a);
+      b = root_of(parents, b);
+      const int high = greater(a, b);
+      if (a == b || Kokkos::atomic_compare_exchange(const_cast<int*>(parents) + high, high,
+                                                    lesser(a, b)) == high)
+        return;
+    }
+  }
+};
+
+/// Calls f(cell, open volume) for the cells of one piece, and adds up what it returns.
+template <class F>
+OCTOMG_INLINE double over_piece(const SetupTeam& team, const GridView& grid, const Apertures& open,
+                                const PieceView& pieces, int tile, int piece, const F& f) {
+  const double h = grid.size_in(tile);
+  const Index first = Index{tile} * tile_cells;
+  if (pieces.label_slot[tile] < 0) {
+    return team_sum<double>(team, tile_cells, [&](int n) { return f(first + n, h * h * h); });
+  }
+  return team_sum<double>(team, tile_cells, [&](int n) {
+    return pieces.piece(tile, n) == piece ? f(first + n, open.volume(tile, n) * h * h * h) : 0.0;
+  });
+}
+
+}  // namespace
+
+template <class F>
+const std::vector<double>& Regions::sum(const F& f) const {
+  const GridView grid = grid_;
+  const Apertures open = open_;
+  const PieceView view = pieces();
+  double* const sums = by_piece_.data();
+  for_setup_tiles(
+      "octomg::sum_regions", fluid_tiles_.list(),
+      KOKKOS_LAMBDA(const SetupTeam& team, int tile, int /*place*/) {
+        for (int piece = view.first[tile]; piece < view.first[tile + 1]; ++piece) {
+          const double total = over_piece(team, grid, open, view, tile, piece, f);
+          team.for_each(1, [&](int /*only*/) { sums[piece] = total; });
+        }
+      });
+  download(by_piece_, by_piece_on_host_);
+  std::fill(by_region_.begin(), by_region_.end(), 0.0);
+  for (std::size_t piece = 0; piece < region_of_piece_.size(); ++piece) {
+    by_region_[region_of_piece_[piece]] += by_piece_on_host_[piece];
+  }
+  return by_region_;
+}
+
+template <class F>
+void Regions::for_singular_cells(const std::vector<double>& totals, const F& f) const {
+  for (std::size_t piece = 0; piece < region_of_piece_.size(); ++piece) {
+    const int region = region_of_piece_[piece];
+    by_piece_on_host_[piece] = singular_[region] ? totals[region] / volumes_[region] : 0;
+  }
+  upload(by_piece_on_host_, by_piece_);
+  const GridView grid = grid_;
+  const Apertures open = open_;
+  const PieceView view = pieces();
+  const double* const means = by_piece_.data();
+  for_setup_tiles(
+      "octomg::shift_regions", fluid_tiles_.list(),
+      KOKKOS_LAMBDA(const SetupTeam& team, int tile, int /*place*/) {
+        for (int piece = view.first[tile]; piece < view.first[tile + 1]; ++piece) {
+          const double mean = means[piece];
+          over_piece(team, grid, open, view, tile, piece, [&](Index cell, double volume) {
+            f(cell, volume, mean);
+            return 0.0;
+          });
+        }
+      });
+}
+
+Regions::Regions(const Discretization& discrete)
+    : grid_(discrete.grid.view()), open_(discrete.cuts.view()) {
+  const ProfileRegion region("octomg::regions");
+  const int tile_count = discrete.grid.tile_count();
+  std::vector<int> fluid;
+  std::vector<int> mixed;
+  std::vector<int> slots(tile_count, empty_slot);
+  for (int tile = 0; tile < tile_count; ++tile) {
+    if (!discrete.has_fluid[tile]) continue;
+    fluid.push_back(tile);
+    const bool is_mixed = discrete.cuts.slot(tile) >= 0 || discrete.has_held_cells[tile];
+    slots[tile] = is_mixed ? static_cast<int>(mixed.size()) : uniform_slot;
+    if (is_mixed) mixed.push_back(tile);
+  }
+  fluid_tiles_ = TileSet(fluid);
+  label_slot_ = to_device("label_slots", slots);
+  labels_ = uninitialized<std::int16_t>("piece_labels", length(mixed) * tile_cells);
+  const auto counts = uninitialized<int>("piece_counts", length(mixed));
+  Kokkos::parallel_for("octomg::label_pieces", UnevenRange(0, length(mixed)),
+                       LabelPieces{open_, discrete.kinds.data(), TileSet(mixed).list(),
+                                   labels_.data(), counts.data()});
+
+  const std::vector<int> mixed_counts = to_host(counts);
+  std::vector<int> first{0};
+  for (const int slot : slots)
+    first.push_back(first.back() + (slot >= 0 ? mixed_counts[slot] : int{slot == uniform_slot}));
+  first_ = to_device("first_piece", first);
+  region_of_piece_.resize(first.back());
+  std::iota(region_of_piece_.begin(), region_of_piece_.end(), 0);
+  const auto parents = to_device("piece_parents", region_of_piece_);
+  Kokkos::parallel_for("octomg::join_pieces", Range(0, Index{tile_count} * 6),
+                       JoinPieces{grid_.topology, open_, pieces(), parents.data()});
+
+  download(parents, region_of_piece_);
+  int regions = 0;
+  for (int piece = 0; piece < first.back(); ++piece) {
+    int& entry = region_of_piece_[piece];
+    entry = entry == piece ? regions++ : region_of_piece_[entry];
+  }
+  by_piece_ = uninitialized<double>("piece_sums", first.back());
+  by_region_.resize(regions);
+  find_singular(discrete);
+}
+
+void Regions::find_singular(const Discretization& discrete) {
+  volumes_ = sum(KOKKOS_LAMBDA(Index /*cell*/, double volume) { return volume; });
+  singular_.assign(volumes_.size(), discrete.problem.alpha.constant().value_or(0) == 0);
+  if (const double* const alpha = data_or_null(discrete.alpha)) {
+    sum(KOKKOS_LAMBDA(Index cell, double /*volume*/) { return alpha[cell]; });
+    for (int region = 0; region < count(); ++region) singular_[region] = by_region_[region] == 0;
+  }
+  const auto held = by_piece_;
+  const PieceView view = pieces();
+  fill(held, 0.0);
+  discrete.links.for_each(
+      "octomg::find_held_pieces", KOKKOS_LAMBDA(const Link& link) {
+        held(view.piece(static_cast<int>(link.cell / tile_cells),
+                        static_cast<int>(link.cell % tile_cells))) += link.conductance;
+      });
+  download(held, by_piece_on_host_);
+  for (std::size_t piece = 0; piece < region_of_piece_.size(); ++piece) {
+    if (by_piece_on_host_[piece] > 0) singular_[region_of_piece_[piece]] = false;
+  }
+  any_singular_ = std::find(singular_.begin(), singular_.end(), true) != singular_.end();
+  if (!any_singular_) return;
+  volume_norms_ = sum(KOKKOS_LAMBDA(Index /*cell*/, double volume) { return volume * volume; });
+  for (double& norm : volume_norms_) norm = std::sqrt(norm);
+}
+
+void Regions::remove_mean(const CellField& field) const {
+  if (!any_singular_) return;
+  double* const values = field.data();
+  for_singular_cells(
+      sum(KOKKOS_LAMBDA(Index cell, double volume) { return volume * values[cell]; }),
+      KOKKOS_LAMBDA(Index cell, double /*volume*/, double mean) { values[cell] -= mean; });
+}
+
+template <class T>
+double Regions::make_compatible(T* integrated) const {
+  if (!any_singular_) return 0;
+  for_singular_cells(
+      sum(KOKKOS_LAMBDA(Index cell, double /*volume*/) {
+        return static_cast<double>(integrated[cell]);
+      }),
+      KOKKOS_LAMBDA(Index cell, double volume, double mean) {
+        integrated[cell] -= static_cast<T>(volume * mean);
+      });
+  double change = 0;
+  for (int region = 0; region < count(); ++region) {
+    if (singular_[region])
+      change = std::hypot(change, by_region_[region] * (volume_norms_[region] / volumes_[region]));
+  }
+  return change;
+}
+
+template double Regions::make_compatible(float*) const;
+template double Regions::make_compatible(double*) const;
+
+}  // namespace octomg::detail

@@ -1,0 +1,56 @@
+// What is solved: α·p − ∇·(β∇p) = source, in the fluid.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "octomg/core/function.hpp"
+#include "octomg/geometry/cell_kind.hpp"
+#include "octomg/grid/grid.hpp"
+
+namespace octomg {
+
+/// a·p + b·∂p/∂n = value on one side of the domain, with n pointing out. By default a wall.
+struct Boundary {
+  Function a = 0;
+  Function b = 1;
+  Function value = 0;
+  /// What a projection imposes on the side. Absent: the velocity there is free to change.
+  std::optional<VectorFunction> velocity = VectorFunction{};
+
+  static Boundary neumann(const Function& derivative) {
+    return {0, 1, derivative, VectorFunction{}};
+  }
+  static Boundary dirichlet(const Function& value) { return {1, 0, value, std::nullopt}; }
+  static Boundary robin(const Function& a, const Function& b, const Function& value) {
+    return {a, b, value, std::nullopt};
+  }
+  /// A prescribed inflow or outflow.
+  static Boundary inflow(const VectorFunction& velocity) { return {0, 1, 0, velocity}; }
+};
+
+struct Solid {
+  Solid(Function shape, std::optional<Function> surface_value = std::nullopt)
+      : level_set(std::move(shape)), dirichlet(std::move(surface_value)) {}
+
+  Function level_set;                      ///< negative inside
+  std::optional<Function> dirichlet;       ///< p on its surface. Absent: no flux through it
+  std::optional<VectorFunction> velocity;  ///< of a rigid body without `dirichlet`, in a projection
+  bool thin = false;  ///< a sheet thinner than a cell is still a wall; not with `dirichlet`
+};
+
+struct Problem {
+  Function beta = 1;   ///< positive; sampled in cells and harmonic at faces
+  Function alpha = 0;  ///< zero or more
+  std::vector<Solid> solids;
+  std::optional<Function> air;       ///< a free surface: p = 0 where this is negative
+  std::array<Boundary, 6> boundary;  ///< by Side; unused along periodic axes
+
+  // A caller with a geometry of its own gives it here, alone or on top of the shapes above.
+  Array<const CellKind> cell_kinds;  ///< one for each cell, or empty
+  Array<const double> face_weights;  ///< open fractions, laid out as a FaceField, or empty
+  Function cell_value = 0;           ///< p at the centres of the Dirichlet cells in `cell_kinds`
+};
+
+}  // namespace octomg

@@ -1,0 +1,189 @@
+#include "octomg/flow/detail/extension.hpp"
+
+#include "octomg/core/detail/region.hpp"
+#include "octomg/core/detail/sample.hpp"
+#include "octomg/discretization/detail/walls.hpp"
+#include "octomg/grid/detail/reject.hpp"
+
+namespace octomg::detail {
+namespace {
+
+using namespace kernels;
+
+constexpr int layers = 3;
+constexpr std::uint8_t unreached = 255;
+
+struct Fields {
+  double *velocity, *acceleration;
+  std::uint8_t* layer;  ///< by face: 0 if open, else how many faces from an open one
+};
+
+struct StartInSolid {
+  GridView grid;
+  Apertures open;
+  const RigidVelocity* solids;  ///< by place in the list
+  Fields fields;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    team.for_each(tile_faces, [&](int n) {
+      if (open.area(tile, n) > 0) return;
+      const Index face = Index{tile} * tile_faces + n;
+      fields.layer[face] = unreached;
+      fields.velocity[face] = solids[place](grid.face_centre(face))[GridView::face_axis(face)];
+      fields.acceleration[face] = 0;
+    });
+  }
+};
+
+/// A face reads only earlier layers, so the order of faces does not matter.
+struct GrowLayer {
+  Topology topology;
+  Fields fields;
+  int layer;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
+    unrolled<3>([&](int axis) {
+      team.for_each(64, [&](int line) {
+        for (int step = 0; step < 9; ++step)
+          grow(tile, axis, side_cell(2 * axis, line).with(axis, step));
+      });
+    });
+  }
+
+  OCTOMG_INLINE void grow(int tile, int axis, Int3 above) const {
+    const Index face = Index{tile} * tile_faces + face_index(axis, above);
+    if (fields.layer[face] != unreached) return;
+    Sums<double> sum;
+    int count = 0;
+    unrolled<6>([&](int side) {
+      const int along = axis_of(side);
+      const bool leaves_tile = above[along] == is_high(side) * (along == axis ? 8 : 7);
+      const int next = leaves_tile ? topology[tile].neighbour[side] : tile;
+      if (leaves_tile &&
+          (next == no_tile || topology.is_inner(next) || topology[tile].is_junction(side)))
+        return;
+      const Index other =
+          Index{next} * tile_faces +
+          face_index(axis, above.moved(along, sign_of(side) * (leaves_tile ? -7 : 1)));
+      if (fields.layer[other] >= layer) return;
+      sum.first += fields.velocity[other];
+      sum.second += fields.acceleration[other];
+      ++count;
+    });
+    if (count == 0) return;
+    fields.velocity[face] = sum.first / count;
+    fields.acceleration[face] = sum.second / count;
+    fields.layer[face] = static_cast<std::uint8_t>(layer);
+  }
+};
+
+struct ExtendPressure {
+  Topology topology;
+  const CellKind* kinds;
+  double* pressure;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
+    team.for_each(tile_cells, [&](int n) {
+      const CellAt cell{tile, cell_at(n)};
+      if (kinds[cell.index()] == CellKind::fluid) return;
+      double sum = 0;
+      double count = 0;
+      unrolled<6>([&](int side) {
+        const CellAt other = topology.across(cell, side);
+        if (other.tile == no_tile || topology.is_inner(other.tile) ||
+            kinds[other.index()] != CellKind::fluid)
+          return;
+        sum += pressure[other.index()];
+        ++count;
+      });
+      pressure[cell.index()] = quotient(sum, count);
+    });
+  }
+};
+
+std::vector<RigidVelocity> nearest_solids(const Discretization& discrete,
+                                          const std::vector<RigidVelocity>& solids,
+                                          const std::vector<int>& tiles) {
+  std::vector<RigidVelocity> chosen(tiles.size(), solids.front());
+  if (solids.size() == 1) return chosen;
+  std::vector<Vec3> centres;
+  centres.reserve(tiles.size());
+  for (const int tile : tiles)
+    centres.push_back(host_view(discrete.grid).position(tile, {4, 4, 4}));
+  const std::vector<int> nearest =
+      nearest_walls(discrete.problem, centres, 16 * discrete.grid.domain().cell_size());
+  for (std::size_t n = 0; n < tiles.size(); ++n) chosen[n] = solids[nearest[n]];
+  return chosen;
+}
+
+void admit_on_side(const Grid& grid, int side, const VectorFunction& inflow, double dt,
+                   const FaceField& velocity) {
+  const TileSet tiles(tiles_on_side(grid, side));
+  const TileList list = tiles.list();
+  const GridView view = grid.view();
+  const int normal = axis_of(side);
+  const auto entering = uninitialized<double>("inflow_share", Index{list.count} * 72);
+  for (const int axis : {(normal + 1) % 3, (normal + 2) % 3}) {
+    const auto face = KOKKOS_LAMBDA(Index n) {
+      const Int3 above = Int3{}
+                             .with(normal, 7 * is_high(side))
+                             .with(axis, static_cast<int>(n % 9))
+                             .with(3 - normal - axis, static_cast<int>(n / 9 % 8));
+      return Index{list.tiles[n / 72]} * tile_faces + face_index(axis, above);
+    };
+    const auto on_side = KOKKOS_LAMBDA(Index n) {
+      return view.face_centre(face(n)).with(normal,
+                                            (is_high(side) != 0 ? view.upper : view.lower)[normal]);
+    };
+    sample(
+        inflow[normal], length(entering), on_side, KOKKOS_LAMBDA(Index n, double speed) {
+          entering(n) =
+              clamped(-sign_of(side) * speed * dt / view.size_in(list.tiles[n / 72]), 0.0, 1.0);
+          return true;
+        });
+    sample(
+        inflow[axis], length(entering), on_side, KOKKOS_LAMBDA(Index n, double value) {
+          velocity(face(n)) += entering(n) * (value - velocity(face(n)));
+          return true;
+        });
+  }
+}
+
+}  // namespace
+
+void extend_into_solids(const Discretization& discrete, const std::vector<RigidVelocity>& solids,
+                        const FaceField& velocity, const FaceField& acceleration,
+                        const CellField& pressure) {
+  if (solids.empty()) return;
+  const ProfileRegion region("octomg::extend");
+  const Grid& grid = discrete.grid;
+  const std::vector<bool> near_fluid = grid.tree().with_neighbours(discrete.has_fluid);
+  std::vector<int> closed;
+  std::vector<int> shore;
+  for (int tile = 0; tile < grid.tile_count(); ++tile) {
+    if (discrete.cuts.slot(tile) == uniform_slot) continue;
+    closed.push_back(tile);
+    if (near_fluid[tile]) shore.push_back(tile);
+  }
+  const auto layer = filled<std::uint8_t>("face_layers", grid.face_count());
+  const Fields fields{velocity.data(), acceleration.data(), layer.data()};
+  const auto nearest = to_device("solid_velocities", nearest_solids(discrete, solids, closed));
+  for_setup_tiles("octomg::start_in_solid", TileSet(closed).list(),
+                  StartInSolid{grid.view(), discrete.cuts.view(), nearest.data(), fields});
+  const TileSet tiles(shore);
+  for (int n = 1; n <= layers; ++n)
+    for_setup_tiles("octomg::grow_layer", tiles.list(), GrowLayer{grid.view().topology, fields, n});
+  for_setup_tiles("octomg::extend_pressure", tiles.list(),
+                  ExtendPressure{grid.view().topology, discrete.kinds.data(), pressure.data()});
+}
+
+void admit_inflow(const Grid& grid, const std::array<Boundary, 6>& boundary, double dt,
+                  const FaceField& velocity) {
+  for (int side = 0; side < 6; ++side) {
+    const std::optional<VectorFunction>& inflow = boundary[side].velocity;
+    if (inflow && (*inflow)[axis_of(side)].constant() != 0.0)
+      admit_on_side(grid, side, *inflow, dt, velocity);
+  }
+}
+
+}  // namespace octomg::detail

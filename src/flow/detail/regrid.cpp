@@ -1,0 +1,78 @@
+#include "octomg/flow/detail/regrid.hpp"
+
+#include "octomg/core/error.hpp"
+#include "octomg/flow/detail/pyramid.hpp"
+#include "octomg/flow/diagnostics.hpp"
+#include "octomg/grid/detail/tree.hpp"
+
+namespace octomg::detail {
+namespace {
+
+std::vector<Refinement> body_rules(const Scene& scene, double time) {
+  std::vector<Refinement> rules = scene.refinement(time);
+  for (const Body& body : scene.bodies) {
+    rules.push_back(
+        Refinement::solid(placed(body.level_set, body.pose(time)), body.refine, body.band));
+  }
+  return rules;
+}
+
+Index cells_that_fit() { return static_cast<Index>(memory_capacity() / flow_bytes_per_cell); }
+
+/// The largest value in or under each tile.
+std::vector<double> peaks_by_tile(const Grid& grid, const CellField& values) {
+  const auto peaks = filled<double>("tile_peaks", grid.tree().tile_count());
+  Kokkos::parallel_for(
+      "octomg::tile_peaks", kernels::Range(0, grid.tile_count()), KOKKOS_LAMBDA(Index tile) {
+        for (int n = 0; n < kernels::tile_cells; ++n)
+          peaks(tile) = kernels::greater(peaks(tile), values(tile * kernels::tile_cells + n));
+      });
+  std::vector<double> all = to_host(peaks);
+  const Tree& tree = grid.tree();
+  for (int tile = 0; tile < tree.leaf_count; ++tile) {
+    for (int above = tile; above != kernels::no_tile; above = tree.nodes[above].parent)
+      all[above] = std::max(all[above], all[tile]);
+  }
+  return all;
+}
+
+}  // namespace
+
+Grid grid_for_bodies(const Scene& scene, double time) {
+  return Grid(scene.domain, body_rules(scene, time), cells_that_fit());
+}
+
+Regridded grid_for_vorticity(const Scene& scene, double time, const Grid& old,
+                             const FaceField& velocity, double threshold) {
+  const VorticityRefinement& wish = *scene.vorticity;
+  const Index budget =
+      wish.max_cells > 0 ? std::min(wish.max_cells, cells_that_fit()) : cells_that_fit();
+  const Grid plain = grid_for_bodies(scene, time);
+  if (plain.cell_count() > budget) return {plain, threshold, true};
+
+  const std::vector<double> peaks = peaks_by_tile(old, vorticity(old, velocity));
+  const double highest = peaks[old.tile_count()];
+  const PyramidView lookup{old.tree().topology(), nullptr, nullptr};
+  const auto is_swirling = [&](const std::vector<TileBox>& tiles) {
+    std::vector<bool> split;
+    for (const TileBox& tile : tiles) {
+      const TileAddress address = address_of(scene.domain, tile);
+      split.push_back(peaks[lookup.find(old.tree().base_level + address.level, address.at)] >
+                      threshold);
+    }
+    return split;
+  };
+  const std::vector<Refinement> rules = {Refinement::towards(scene.domain, plain.tiles()),
+                                         {wish.levels, is_swirling}};
+  threshold = std::max(wish.threshold, threshold / 1.02);
+  while (threshold < highest && std::isfinite(highest)) {
+    try {
+      return {Grid(scene.domain, rules, budget), threshold, false};
+    } catch (const LimitError&) {
+      threshold *= 1.1;
+    }
+  }
+  return {plain, threshold, false};
+}
+
+}  // namespace octomg::detail

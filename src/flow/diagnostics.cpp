@@ -1,0 +1,78 @@
+#include "octomg/flow/diagnostics.hpp"
+
+#include "octomg/flow/detail/staged_velocity.hpp"
+#include "octomg/solver/detail/solver_state.hpp"
+
+namespace octomg {
+namespace {
+
+struct Curl {
+  double* out;
+
+  KOKKOS_FUNCTION void operator()(const kernels::Member& member, const detail::StagedVelocity& u,
+                                  double h) const {
+    Kokkos::parallel_for(Kokkos::TeamThreadRange(member, kernels::tile_cells), [&](int n) {
+      const Int3 cell = kernels::cell_at(n);
+      const auto centre = [&](int axis, Int3 at) {
+        return (u.at(axis, at) + u.at(axis, at.moved(axis, 1))) / 2;
+      };
+      const auto slope = [&](int axis, int along) {
+        return centre(axis, cell.moved(along, 1)) - centre(axis, cell.moved(along, -1));
+      };
+      out[Index{member.league_rank()} * kernels::tile_cells + n] =
+          norm({slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0), slope(1, 0) - slope(0, 1)}) /
+          (2 * h);
+    });
+  }
+};
+
+}  // namespace
+
+CellField vorticity(const Grid& grid, const Array<const double>& velocity) {
+  detail::require_size("the velocity", velocity.size(), grid.face_count(), "faces");
+  auto out = detail::uninitialized<double>("vorticity", grid.cell_count());
+  detail::for_staged_tiles("octomg::vorticity", grid, velocity, Curl{out.data()});
+  return out;
+}
+
+double kinetic_energy(const Solver& solver, const Array<const double>& velocity) {
+  detail::require_size("the velocity", velocity.size(), solver.grid().face_count(), "faces");
+  const GridView grid = solver.grid().view();
+  const kernels::Apertures open = solver.state().discrete().cuts.view();
+  double energy = 0;
+  Kokkos::parallel_reduce(
+      "octomg::kinetic_energy", kernels::Range(0, solver.grid().cell_count()),
+      KOKKOS_LAMBDA(Index index, double& sum) {
+        const kernels::CellAt cell = kernels::cell_from_index(index);
+        double squares = 0;
+        kernels::unrolled<6>([&](int side) {
+          squares += open.area(cell, side) * velocity(cell.face(side)) * velocity(cell.face(side));
+        });
+        const double h = grid.size_in(cell.tile);
+        sum += h * h * h * squares / 4;
+      },
+      energy);
+  return energy;
+}
+
+Array<Vec3> cell_velocities(const Solver& solver, const Array<const double>& velocity) {
+  detail::require_size("the velocity", velocity.size(), solver.grid().face_count(), "faces");
+  const kernels::Apertures open = solver.state().discrete().cuts.view();
+  const auto kinds = solver.cell_kinds();
+  auto out = detail::uninitialized<Vec3>("cell_velocities", solver.grid().cell_count());
+  Kokkos::parallel_for(
+      "octomg::cell_velocities", kernels::Range(0, detail::length(out)),
+      KOKKOS_LAMBDA(Index index) {
+        const kernels::CellAt cell = kernels::cell_from_index(index);
+        const auto mean = [&](int low) {
+          const double a = open.area(cell, low);
+          const double b = open.area(cell, low + 1);
+          return kernels::quotient(a * velocity(cell.face(low)) + b * velocity(cell.face(low + 1)),
+                                   a + b);
+        };
+        out(index) = kinds(index) == CellKind::fluid ? Vec3{mean(0), mean(2), mean(4)} : Vec3{};
+      });
+  return out;
+}
+
+}  // namespace octomg

@@ -1,0 +1,51 @@
+// Rules that say where a grid is finer than its base.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "octomg/core/function.hpp"
+#include "octomg/grid/domain.hpp"
+
+namespace octomg {
+
+/// A tile of 8³ cells, as a rule sees it.
+struct TileBox {
+  Vec3 lower;
+  double side;
+};
+
+/// A tile by its place in the tree.
+struct TileAddress {
+  int level;  ///< above the base
+  Int3 at;    ///< in tiles of that level, from the domain's low corner
+
+  bool operator==(const TileAddress& other) const { return level == other.level && at == other.at; }
+};
+
+struct Refinement {
+  /// Says for each tile, all of one size, whether it splits.
+  using Test = std::function<std::vector<bool>(const std::vector<TileBox>&)>;
+
+  int levels = 0;  ///< above the base; tiles this fine are not tested
+  Test splits;
+
+  /// The paper's rule: a tile splits unless all eight corners have φ < 0 or none has φ < band.
+  /// It misses features smaller than a tile.
+  static Refinement surface(const Function& level_set, int levels, double band = 0);
+
+  /// Splits the tiles in which φ is negative somewhere, even in a spot smaller than a cell.
+  static Refinement region(const Function& level_set, int levels);
+
+  /// Splits the tiles near the surface and up to φ = band, judged by the slope of φ so that no
+  /// feature is missed. It also keeps T-junctions a coarse cell away from the surface.
+  static Refinement solid(const Function& level_set, int levels, double band = 0);
+
+  /// Splits until these tiles exist. With Grid::tiles() it builds that grid again.
+  static Refinement towards(const Domain& domain, const std::vector<TileAddress>& tiles);
+};
+
+/// The address of a tile that a rule is asked about.
+TileAddress address_of(const Domain& domain, const TileBox& tile);
+
+}  // namespace octomg

@@ -1,0 +1,134 @@
+#include "octomg/io/console.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <iostream>
+#include <utility>
+
+#include "octomg/core/error.hpp"
+#include "octomg/io/output_file.hpp"
+
+namespace octomg::io {
+namespace {
+
+std::string grouped(std::int64_t number) {
+  std::string digits = std::to_string(number);
+  for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
+  return digits;
+}
+
+}  // namespace
+
+std::string printable(const std::string& text) {
+  std::string shown;
+  for (const char c : text) {
+    const auto code = static_cast<unsigned char>(c);
+    shown += code < ' ' || code == 127 ? fmt::format("\\x{:02x}", code) : std::string(1, c);
+  }
+  return shown;
+}
+
+Console::Console(const Arguments& arguments)
+    : report_(arguments.report),
+      quiet_(arguments.quiet),
+      is_terminal_(isatty(STDERR_FILENO) != 0) {}
+
+void Console::progress(const std::string& text) {
+  const Clock::time_point now = Clock::now();
+  if (quiet_ || (!is_terminal_ && now - last_shown_ < std::chrono::seconds(2))) return;
+  erase_progress();
+  std::cerr << printable(text) << (is_terminal_ ? "" : "\n") << std::flush;
+  shows_progress_ = is_terminal_;
+  last_shown_ = now;
+}
+
+void Console::frame_progress(const Frame& frame, int number, int first, int total) {
+  const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
+  const auto left = static_cast<std::int64_t>(elapsed / (number - first) * (total - number));
+  progress(fmt::format("[{:<20}] frame {}/{}, {} cells, {} iterations, {}:{:02} left",
+                       std::string(std::int64_t{20} * number / total, '#'), number, total,
+                       grouped(frame.leaf_cells), frame.iterations, left / 60, left % 60));
+}
+
+void Console::erase_progress() {
+  if (std::exchange(shows_progress_, false)) std::cerr << "\r\033[K";
+}
+
+void Console::note(const std::string& text) {
+  erase_progress();
+  if (!quiet_) std::cerr << printable(text) << '\n';
+}
+
+void Console::warn(const std::string& text) {
+  if (std::find(warnings_.begin(), warnings_.end(), text) != warnings_.end()) return;
+  warnings_.push_back(text);
+  erase_progress();
+  std::cerr << "warning: " << printable(text) << '\n';
+}
+
+void Console::warn_about(const Result& result, const Options& options) {
+  const bool is_single = options.precision == Precision::single;
+  switch (result.status) {
+    case Status::converged:
+      if (result.residual <= options.tolerance) return;
+      return warn(
+          fmt::format("single precision follows the recurrence; the true residual is {:.2e}, above "
+                      "the tolerance. "
+                      "solver.precision = \"mixed\" reaches it",
+                      result.residual));
+    case Status::iteration_limit:
+      return warn(
+          fmt::format("not converged: the residual is {:.2e} after solver.max_iterations = {}",
+                      result.residual, result.iterations));
+    case Status::stagnated:
+      return warn(
+          fmt::format("not converged: the residual stagnated at {:.2e}, since rounding in {} "
+                      "precision does not allow a tolerance of {:g}",
+                      result.residual, is_single ? "single" : "double", options.tolerance));
+    case Status::diverged: return warn("not converged: the solve diverged or a value overflowed");
+  }
+}
+
+void Console::line(const std::string& label, const std::string& text) {
+  erase_progress();
+  if (!quiet_)
+    (report_ == "-" ? std::cerr : std::cout)
+        << fmt::format("{:<11}{}\n", label, printable(text)) << std::flush;
+}
+
+void Console::summarize(const Report& r) {
+  const Result& result = r.result;
+  line("grid", fmt::format("{} cells in {} tiles, {} unknowns", grouped(512 * r.leaf_tiles),
+                           grouped(r.leaf_tiles), grouped(r.unknowns)));
+  line("fluid", fmt::format("volume {:.6g} in {} region{}", r.fluid_volume, r.regions,
+                            r.regions == 1 ? "" : "s"));
+  if (r.frames && !r.frames->empty()) {
+    line("flow", fmt::format("{} frames to t = {:g}, kinetic energy {:.6g}", r.frames->size(),
+                             r.frames->back().time, r.frames->back().kinetic_energy));
+  }
+  line("solve", fmt::format("{} after {} iteration{}, residual {:.2e}",
+                            result.converged() ? "converged" : "NOT converged", result.iterations,
+                            result.iterations == 1 ? "" : "s", result.residual));
+  if (r.is_projection) line("divergence", fmt::format("{:.2e} of what it was", result.divergence));
+  if (r.error_rms)
+    line("error", fmt::format("{:.3e} rms, {:.3e} max", *r.error_rms, r.error_max.value_or(0)));
+  line("time", fmt::format("{:.3g} s set-up, {:.3g} s solve; {}, {} threads", r.setup_seconds,
+                           r.solve_seconds, r.backend, r.threads));
+}
+
+void Console::announce(const std::string& label, const std::filesystem::path& file) {
+  line(label, std::filesystem::absolute(file).lexically_normal().string());
+}
+
+void Console::publish(const Report& report) const {
+  if (report_ == "-") {
+    if (!(std::cout << to_json(report) << std::flush))
+      throw OutputError("the report cannot be written to standard output");
+  } else if (!report_.empty()) {
+    write_file(report_, [&](std::ostream& out) { out << to_json(report); });
+  }
+}
+
+}  // namespace octomg::io

@@ -1,0 +1,11 @@
+// The whole public interface. Whatever is in octomg::detail or octomg::kernels may change.
+#pragma once
+
+#include "octomg/core/error.hpp"
+#include "octomg/flow/diagnostics.hpp"
+#include "octomg/flow/flow.hpp"
+#include "octomg/geometry/mesh.hpp"
+#include "octomg/geometry/pose.hpp"
+#include "octomg/geometry/shapes.hpp"
+#include "octomg/grid/plain_order.hpp"
+#include "octomg/solver/solver.hpp"

@@ -1,0 +1,102 @@
+// Assembles the composite operator on the host. It shares the stored coefficients with the
+// kernels but none of their halo or ghost code, so tests can hold one against the other.
+#pragma once
+
+#include <algorithm>
+
+#include "octomg/core/error.hpp"
+#include "octomg/discretization/detail/hierarchy.hpp"
+#include "octomg/grid/detail/tree.hpp"
+#include "octomg/solver/matrix_rows.hpp"
+#include "octomg/solver/options.hpp"
+
+namespace octomg::detail {
+
+template <class Real>
+class RowAssembler {
+ public:
+  RowAssembler(const Hierarchy<Real>& hierarchy, Junction junction)
+      : records_(hierarchy.records_on_host()),
+        a_{hierarchy.grid().tree().topology(), hierarchy.stencils().data(), records_.data()},
+        junction_(junction),
+        row_of_cell_(hierarchy.grid().cell_count(), -1) {}
+
+  MatrixRows assemble() {
+    if (length(row_of_cell_) > std::numeric_limits<int>::max()) {
+      throw LimitError("a matrix can be assembled for at most 2^31 - 1 cells");
+    }
+    MatrixRows rows{{}, {0}, {}, {}};
+    for (Index cell = 0; cell < length(row_of_cell_); ++cell) {
+      if (!a_.has(kernels::active_flag, kernels::cell_from_index(cell))) continue;
+      row_of_cell_[cell] = static_cast<int>(rows.cells.size());
+      rows.cells.push_back(cell);
+    }
+    for (const Index index : rows.cells) {
+      const CellAt cell = kernels::cell_from_index(index);
+      entries_.clear();
+      add(cell, a_.extra(cell));
+      for (int side = 0; side < 6; ++side) add_side(cell, side);
+      std::sort(entries_.begin(), entries_.end());
+      for (const auto& [column, value] : entries_) {
+        if (length(rows.columns) > rows.row_start.back() && rows.columns.back() == column) {
+          rows.values.back() += value;
+        } else {
+          rows.columns.push_back(column);
+          rows.values.push_back(value);
+        }
+      }
+      rows.row_start.push_back(length(rows.columns));
+    }
+    return rows;
+  }
+
+ private:
+  using CellAt = kernels::CellAt;
+
+  void add(CellAt cell, double value) {
+    if (value != 0) entries_.emplace_back(row_of_cell_[cell.index()], value);
+  }
+
+  void add_difference(CellAt from, CellAt to, double weight) {
+    add(from, weight);
+    add(to, -weight);
+  }
+
+  /// weight·(the mean of the block that holds `fine`, minus `coarse`).
+  void add_mean_difference(CellAt fine, CellAt coarse, double weight) {
+    std::vector<CellAt> members;
+    for (int phase = 0; phase < 8; ++phase) {
+      const CellAt member{fine.tile, kernels::block_of(fine.at) * 2 + kernels::bits_of(phase)};
+      if (a_.has(kernels::mean_flag, member)) members.push_back(member);
+    }
+    for (const CellAt member : members)
+      add_difference(member, coarse, weight / static_cast<double>(members.size()));
+  }
+
+  void add_side(CellAt cell, int side) {
+    const double weight = a_.weight(cell, side);
+    if (weight == 0) return;
+    const CellAt other = a_.topology.across(cell, side);
+    const bool direct = junction_ == Junction::direct;
+    if (a_.topology.is_inner(other.tile)) {
+      a_.topology.for_leaves_across(cell, side, [&](CellAt fine, double share) {
+        if (direct) return add_difference(cell, fine, a_.weight(fine, side ^ 1) / 1.5);
+        add_mean_difference(fine, cell, -share * weight);
+      });
+    } else if (a_.topology[other.tile].level == a_.topology[cell.tile].level) {
+      add_difference(cell, other, weight);
+    } else if (direct) {
+      add_difference(cell, other, weight / 1.5);
+    } else {
+      add_mean_difference(cell, other, weight / 2);
+    }
+  }
+
+  std::vector<kernels::TileCoefficients<Real>> records_;
+  kernels::Matrix<Real> a_;
+  Junction junction_;
+  std::vector<int> row_of_cell_;
+  std::vector<std::pair<int, double>> entries_;
+};
+
+}  // namespace octomg::detail

@@ -1,0 +1,97 @@
+#include "octomg/solver/detail/leaf_operator.hpp"
+
+#include <numeric>
+
+#include "octomg/kernels/apply.hpp"
+#include "octomg/kernels/direct_junction.hpp"
+
+namespace octomg::detail {
+
+template <class Real>
+LeafOperator<Real>::LeafOperator(const Hierarchy<Real>& hierarchy, const Options& options)
+    : grid_(hierarchy.grid()),
+      matrix_(hierarchy.matrix()),
+      launch_(launch_of(options)),
+      direct_(options.junction == Junction::direct),
+      tile_sums_(filled<Sums>("tile_sums", grid_.tile_count())),
+      total_(filled<Sums>("total", 1)),
+      means_(filled<double>("block_means", junction_cell_count(grid_))),
+      direct_rhs_(uninitialized<double>("direct_rhs", direct_ ? grid_.cell_count() : 0)) {
+  std::vector<int> tiles(grid_.tile_count());
+  std::iota(tiles.begin(), tiles.end(), 0);
+  tiles = hierarchy.active(tiles);
+  leaves_ = TileSet(tiles);
+  const auto is_plain = [&](int tile) { return grid_.tree().nodes[tile].coarser == 0; };
+  tiles.erase(std::remove_if(tiles.begin(), tiles.end(), is_plain), tiles.end());
+  junctions_ = TileSet(tiles);
+}
+
+template <class Real>
+void LeafOperator<Real>::apply(Field<Real> p, Field<Real> r, Field<Real> q, Sums* total) const {
+  kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
+                         kernels::AverageUp<Real, Real>{matrix_, p});
+  for_leaves("octomg::apply", kernels::Apply<Real>{matrix_, p, r, q, sums()});
+  if (direct_) {
+    for_leaves("octomg::direct_junctions",
+               kernels::AddDirectJunctions<Real, Real>{matrix_, p, q, 1});
+    for_leaves("octomg::dot", kernels::Dot<Real>{p, q, sums()});
+  }
+  add_up(total);
+}
+
+template <class Real>
+template <class Out>
+double LeafOperator<Real>::true_residual(const CellField& x, const Array<const double>& b,
+                                         double scale, Field<Out> r) const {
+  const Field<double> solution = with_means(x);
+  if (direct_) {
+    Kokkos::deep_copy(direct_rhs_, b);
+    for_leaves("octomg::direct_junctions",
+               kernels::AddDirectJunctions<Real, double>{
+                   matrix_, solution, leaf_field(direct_rhs_.data(), grid_), -1});
+  }
+  const double* const rhs = direct_ ? direct_rhs_.data() : b.data();
+  return norm_after("octomg::true_residual",
+                    kernels::TrueResidual<Real, Out>{matrix_, solution, leaf_field(rhs, grid_), r,
+                                                     scale, sums()});
+}
+
+template <class Real>
+void LeafOperator<Real>::dot(Field<Real> a, Field<Real> b, Sums* total) const {
+  for_leaves("octomg::dot", kernels::Dot<Real>{a, b, sums()});
+  add_up(total);
+}
+
+template <class Real>
+double LeafOperator<Real>::norm(const double* values) const {
+  const auto scaled = [&](double scale) { return rescale<double, Real>(values, scale, nullptr); };
+  const double plain = scaled(1);
+  if (plain > 1e-140 && plain < 1e140) return plain;
+  const double scale = plain < 1 ? 1e200 : 1e-200;
+  return scaled(scale) / scale;
+}
+
+template <class Real>
+kernels::TileField<double> LeafOperator<Real>::with_means(const CellField& x) const {
+  const Field<double> field{x.data(), means_.data(), grid_.tile_count()};
+  kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
+                         kernels::AverageUp<Real, double>{matrix_, field});
+  return field;
+}
+
+template <class Real>
+void LeafOperator<Real>::add_up(Sums* total) const {
+  Kokkos::parallel_for("octomg::add_up", kernels::Teams(1, kernels::on_host ? 1 : 256),
+                       kernels::Total{leaves_.list(), sums(), total});
+}
+
+template class LeafOperator<float>;
+template class LeafOperator<double>;
+template double LeafOperator<float>::true_residual(const CellField&, const Array<const double>&,
+                                                   double, Field<float>) const;
+template double LeafOperator<float>::true_residual(const CellField&, const Array<const double>&,
+                                                   double, Field<double>) const;
+template double LeafOperator<double>::true_residual(const CellField&, const Array<const double>&,
+                                                    double, Field<double>) const;
+
+}  // namespace octomg::detail

@@ -1,0 +1,84 @@
+#include "octomg/solver/detail/multigrid.hpp"
+
+#include <algorithm>
+
+#include "octomg/core/detail/region.hpp"
+#include "octomg/solver/detail/workspace.hpp"
+
+namespace octomg::detail {
+namespace {
+
+constexpr int small_level_tiles = 8;
+
+struct Names {
+  std::string phase, kernel;
+};
+
+const Names& names_of(kernels::Operation operation) {
+  static const std::array<Names, 7> names = {{{"clear", "octomg::clear"},
+                                              {"smooth", "octomg::smooth_from_zero"},
+                                              {"smooth", "octomg::smooth"},
+                                              {"smooth", "octomg::smooth"},
+                                              {"restrict", "octomg::restrict"},
+                                              {"restrict", "octomg::add_coarse_flux"},
+                                              {"prolong", "octomg::prolong"}}};
+  return names.at(static_cast<std::size_t>(operation));
+}
+
+}  // namespace
+
+template <class Real>
+Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& options)
+    : matrix_(hierarchy.matrix()), launch_(launch_of(options)) {
+  const Tree& tree = hierarchy.grid().tree();
+  for (int level = 0; level <= tree.finest_level; ++level) {
+    const std::vector<int> leaves = hierarchy.active(tree.leaves_on(level));
+    const std::vector<int> inner = hierarchy.active(tree.inner_on(level));
+    std::vector<int> all(leaves.size() + inner.size());
+    std::merge(leaves.begin(), leaves.end(), inner.begin(), inner.end(), all.begin(),
+               [&](int a, int b) { return morton_less(tree.nodes[a].at, tree.nodes[b].at); });
+    std::vector<int> irregular;
+    std::copy_if(all.begin(), all.end(), std::back_inserter(irregular),
+                 [&](int tile) { return hierarchy.is_irregular(tile); });
+    levels_.push_back({TileSet(all), TileSet(leaves), TileSet(inner), TileSet(irregular)});
+    level_names_.push_back("level " + std::to_string(level - root_level));
+    if (small_levels_ == level && length(all) <= small_level_tiles) ++small_levels_;
+  }
+  steps_ = plan_cycle(levels_, options);
+  device_steps_ = to_device("cycle_steps", steps_);
+}
+
+template <class Real>
+void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real> b) const {
+  const ProfileRegion cycle("octomg::cycle");
+  const kernels::CycleFields<Real> fields{matrix_, u, b};
+  for (auto step = steps_.begin(); step != steps_.end();) {
+    const bool is_small = step->level < small_levels_;
+    const auto end = std::find_if(step, steps_.end(), [&](const kernels::Step& next) {
+      return is_small ? next.level >= small_levels_ : next.level != step->level;
+    });
+    const ProfileRegion level(is_small ? "coarsest levels" : level_names_[step->level]);
+    if (is_small) {
+      kernels::run_steps<Real>(
+          "octomg::coarsest_levels", launch_,
+          {fields, device_steps_.data() + (step - steps_.begin()), static_cast<int>(end - step)});
+      step = end;
+    }
+    for (; step != end; ++step) run(*step, fields);
+  }
+}
+
+template <class Real>
+void Multigrid<Real>::run(const kernels::Step& step,
+                          const kernels::CycleFields<Real>& fields) const {
+  const Names& names = names_of(step.operation);
+  const ProfileRegion phase(names.phase);
+  kernels::with_kernel(step, fields, [&](const auto& kernel) {
+    kernels::for_each_tile(names.kernel, launch_, step.tiles, kernel);
+  });
+}
+
+template class Multigrid<float>;
+template class Multigrid<double>;
+
+}  // namespace octomg::detail

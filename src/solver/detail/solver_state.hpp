@@ -1,0 +1,43 @@
+// What a Solver holds.
+#pragma once
+
+#include "octomg/discretization/detail/face_velocity.hpp"
+#include "octomg/discretization/detail/walls.hpp"
+#include "octomg/solver/detail/engine.hpp"
+
+namespace octomg::detail {
+
+/// All that Solver::update replaces, but for the coefficients.
+struct PosedProblem {
+  PosedProblem(const Grid& grid, const Problem& problem)
+      : discrete(grid, problem),
+        regions(discrete),
+        side_velocities(discrete),
+        wall_motion(discrete) {}
+
+  Discretization discrete;
+  Regions regions;
+  SideVelocities side_velocities;
+  WallMotion wall_motion;
+};
+
+struct SolverState {
+  Options options;
+  std::unique_ptr<PosedProblem> posed;
+  std::unique_ptr<Engine> engine;
+  CellField own_rhs;  ///< for singular problems and projections
+
+  const Discretization& discrete() const { return posed->discrete; }
+
+  void require_cells(const char* name, const Array<const double>& field) const {
+    require_size(name, field.size(), discrete().grid.cell_count(), "cells");
+  }
+};
+
+void clear_outside_fluid(const Discretization& discrete, const CellField& p);
+
+/// Throws InputError, naming the place, if a fluid cell has no finite value.
+void require_finite_in_fluid(const Discretization& discrete, const char* name,
+                             const Array<const double>& field);
+
+}  // namespace octomg::detail

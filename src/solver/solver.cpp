@@ -1,0 +1,230 @@
+// Solver: set-up, right-hand sides, solving and projecting.
+#include "octomg/solver/solver.hpp"
+
+#include "octomg/core/detail/region.hpp"
+#include "octomg/core/error.hpp"
+#include "octomg/grid/detail/reject.hpp"
+#include "octomg/solver/detail/solver_state.hpp"
+
+namespace octomg {
+namespace {
+
+using detail::Discretization;
+using detail::SolverState;
+using kernels::Range;
+using kernels::tile_cells;
+
+/// b = source·(open volume) + the links' offsets + keep·b. The source is a field or a constant.
+void integrate(const Discretization& discrete, const double* source, double constant, double keep,
+               const CellField& b) {
+  const GridView grid = discrete.grid.view();
+  const kernels::Apertures open = discrete.cuts.view();
+  const auto kinds = discrete.kinds;
+  Kokkos::parallel_for(
+      "octomg::integrate_source", kernels::Teams(grid.topology.leaf_count, Kokkos::AUTO),
+      KOKKOS_LAMBDA(const kernels::Member& member) {
+        const int tile = member.league_rank();
+        const double h = grid.size_in(tile);
+        Kokkos::parallel_for(Kokkos::TeamThreadRange(member, tile_cells), [&](int n) {
+          const Index cell = Index{tile} * tile_cells + n;
+          const double value =
+              (source != nullptr ? source[cell] : constant) * (h * h * h) * open.volume(tile, n);
+          b(cell) =
+              kinds(cell) != CellKind::fluid ? 0 : (keep == 0 ? value : value + keep * b(cell));
+        });
+      });
+  discrete.links.for_each(
+      "octomg::add_boundary_values",
+      KOKKOS_LAMBDA(const detail::Link& link) { b(link.cell) += link.offset; });
+}
+
+CellField sample_source(const Discretization& discrete, const Function& source) {
+  CellField values = discrete.grid.cell_field(source);
+  detail::require_finite_in_fluid(discrete, detail::with_role(source, "source").name().c_str(),
+                                  values);
+  return values;
+}
+
+void reserve_own_rhs(SolverState& state) {
+  if (state.own_rhs.size() == 0) state.own_rhs = state.discrete().grid.cell_field();
+}
+
+void finish_setup(SolverState& state) {
+  state.posed->discrete.alpha = state.posed->discrete.beta = {};
+  if (state.posed->regions.any_singular()) reserve_own_rhs(state);
+  Kokkos::fence();
+}
+
+struct Solvable {
+  Array<const double> b;
+  double norm;
+  double incompatibility;
+};
+
+/// The part of b that is in the range of the operator.
+Solvable solvable_part(const SolverState& state, const Array<const double>& b) {
+  const detail::Regions& regions = state.posed->regions;
+  const double given = state.engine->norm(b);
+  if (!regions.any_singular() || !std::isfinite(given)) return {b, given, 0};
+  if (b.data() != state.own_rhs.data()) Kokkos::deep_copy(state.own_rhs, b);
+  const double removed = regions.make_compatible(state.own_rhs.data());
+  // Once more, or a mostly incompatible b keeps a rounding error that is large next to the rest.
+  if (removed > 0.5 * given) regions.make_compatible(state.own_rhs.data());
+  const double rest = state.engine->norm(state.own_rhs);
+  return {state.own_rhs, rest > 1e-13 * given ? rest : 0,
+          removed > 0 ? removed / std::max(given, removed) : 0};
+}
+
+void measure_outflow(const SolverState& state, const FaceField& velocity, const CellField& out) {
+  detail::fill(out, 0.0);
+  state.engine->divergence(state.discrete(), velocity, out);
+  state.posed->wall_motion.add_to(out);
+}
+
+/// Returns the scale of its fluxes.
+double prepare_velocity(const SolverState& state, const FaceField& velocity) {
+  const Discretization& discrete = state.discrete();
+  detail::require_size("the velocity", velocity.size(), discrete.grid.face_count(), "faces");
+  state.posed->side_velocities.impose(velocity);
+  const double scale = detail::require_finite_velocity(discrete, velocity);
+  detail::reconcile_faces(discrete.grid.view(), discrete.cuts.view(), velocity);
+  return scale;
+}
+
+}  // namespace
+
+void detail::clear_outside_fluid(const Discretization& discrete, const CellField& p) {
+  const auto kinds = discrete.kinds;
+  Kokkos::parallel_for(
+      "octomg::clear_outside_fluid", Range(0, detail::length(p)), KOKKOS_LAMBDA(Index cell) {
+        if (kinds(cell) != CellKind::fluid) p(cell) = 0;
+      });
+}
+
+void detail::require_finite_in_fluid(const Discretization& discrete, const char* name,
+                                     const Array<const double>& field) {
+  const auto kinds = discrete.kinds;
+  Index bad = 0;
+  Kokkos::parallel_reduce(
+      "octomg::check_values", Range(0, length(field)),
+      KOKKOS_LAMBDA(Index cell, Index & least) {
+        if (!kernels::is_finite(field(cell)) && kinds(cell) == CellKind::fluid && cell < least)
+          least = cell;
+      },
+      Kokkos::Min<Index>(bad));
+  if (bad < length(field)) reject_cell(discrete.grid, name, field, bad);
+}
+
+Solver::Solver(const Grid& grid, const Problem& problem, const Options& options)
+    : state_(std::make_unique<SolverState>()) {
+  const detail::ProfileRegion region("octomg::setup");
+  options.validate();
+  state_->options = options;
+  state_->posed = std::make_unique<detail::PosedProblem>(grid, problem);
+  state_->engine = detail::Engine::make(state_->discrete(), options);
+  finish_setup(*state_);
+}
+
+Solver::~Solver() = default;
+Solver::Solver(Solver&& other) noexcept = default;
+Solver& Solver::operator=(Solver&& other) noexcept = default;
+
+void Solver::update(const Problem& problem) {
+  const detail::ProfileRegion region("octomg::setup");
+  auto posed = std::make_unique<detail::PosedProblem>(grid(), problem);
+  state_->engine->update(posed->discrete);
+  state_->posed = std::move(posed);
+  finish_setup(*state_);
+}
+
+CellField Solver::right_hand_side(const Function& source) const {
+  CellField b = sample_source(state_->discrete(), source);
+  right_hand_side(b, b);
+  return b;
+}
+
+void Solver::right_hand_side(const Array<const double>& source, const CellField& b) const {
+  state_->require_cells("the source", source);
+  state_->require_cells("the right-hand side", b);
+  integrate(state_->discrete(), source.data(), 0, 0, b);
+}
+
+Result Solver::solve(const Array<const double>& b, const CellField& p, Start start) {
+  const detail::ProfileRegion region("octomg::solve");
+  const SolverState& state = *state_;
+  state.require_cells("the right-hand side", b);
+  state.require_cells("the solution", p);
+  if (b.data() == p.data())
+    throw InputError("the right-hand side and the solution must be separate fields");
+  const Solvable posed = solvable_part(state, b);
+  if (!std::isfinite(posed.norm)) {
+    detail::require_finite_in_fluid(state.discrete(), "the right-hand side", b);
+    throw LimitError("the right-hand side is too large for double precision; rescale the problem");
+  }
+
+  Result result;
+  if (start == Start::zero || posed.norm == 0) {
+    detail::fill(p, 0.0);
+  } else {
+    detail::clear_outside_fluid(state.discrete(), p);
+    detail::require_finite_in_fluid(state.discrete(), "the initial guess", p);
+  }
+  if (posed.norm > 0)
+    result = state.engine->solve(state.posed->regions, posed.b, posed.norm, p, start);
+  result.incompatibility = posed.incompatibility;
+  return result;
+}
+
+Result Solver::project(const FaceField& velocity, const CellField& p, Start start,
+                       const Function& source) {
+  const detail::ProfileRegion region("octomg::project");
+  SolverState& state = *state_;
+  if (state.options.junction == Junction::direct) {
+    throw InputError(
+        "solver.junction = \"direct\" is a baseline for accuracy and cannot project a velocity");
+  }
+  state.require_cells("the solution", p);
+  const double flux_scale = prepare_velocity(state, velocity);
+  reserve_own_rhs(state);
+  const CellField& b = state.own_rhs;
+  measure_outflow(state, velocity, b);
+  const double before = state.engine->norm(b);
+  const bool is_plain = source.constant() && std::isfinite(*source.constant());
+  const CellField values = is_plain ? CellField() : sample_source(state.discrete(), source);
+  integrate(state.discrete(), detail::data_or_null(values), source.constant().value_or(0), -1, b);
+
+  Result result = solve(b, p, start);
+
+  state.engine->subtract_gradient(state.discrete(), p, velocity);
+  detail::subtract_link_gradients(state.discrete(), p, velocity);
+  measure_outflow(state, velocity, b);
+  // Rounding leaves some divergence in any field, which no projection can make a million times
+  // less.
+  const double reference = std::max(before, 1e-9 * flux_scale);
+  result.divergence = state.engine->norm(b) / (reference > 0 ? reference : 1);
+  if (source.constant() == 0.0 && reference > before) result.incompatibility *= before / reference;
+  return result;
+}
+
+CellField Solver::net_outflow(const FaceField& velocity) const {
+  prepare_velocity(*state_, velocity);
+  CellField out = grid().cell_field();
+  measure_outflow(*state_, velocity, out);
+  return out;
+}
+
+CellField Solver::apply(const CellField& p) const {
+  state_->require_cells("the argument", p);
+  const CellField active = grid().cell_field();
+  state_->engine->copy_active(p, active);
+  CellField out = grid().cell_field();
+  state_->engine->apply(active, out);
+  return out;
+}
+
+MatrixRows Solver::assemble() const { return state_->engine->assemble(); }
+const Grid& Solver::grid() const { return state_->discrete().grid; }
+Array<const CellKind> Solver::cell_kinds() const { return state_->discrete().kinds; }
+int Solver::regions() const { return state_->posed->regions.count(); }
+
+}  // namespace octomg
