@@ -30,6 +30,15 @@ struct Apply {
       });
     });
   }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(p[tile]);
+    ahead.cells(r[tile]);
+    ahead.cells(q[tile]);
+    ahead.halo(matrix.topology, p, tile);
+    ahead.stencil(matrix, tile);
+  }
 };
 
 /// r = scale·(b − A·x), evaluated in double whatever r is stored in, with each tile's r·r.
@@ -59,6 +68,15 @@ struct TrueResidual {
         });
       });
     });
+  }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(x[tile]);
+    ahead.cells(b[tile]);
+    ahead.cells(r[tile]);
+    ahead.halo(matrix.topology, x, tile);
+    ahead.stencil(matrix, tile);
   }
 };
 

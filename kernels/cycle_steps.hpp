@@ -33,11 +33,8 @@ struct CycleFields {
   TileField<Real> u, b;
 };
 
-/// Calls `call` with a step's kernel. A macro would be the only other way to share this switch
-/// between the host, which launches the kernel, and the device, which runs it in place.
-#ifdef __CUDACC__
-#pragma nv_exec_check_disable
-#endif
+/// Calls `call` with a step's kernel: the host launches it, and RunSteps runs it in place.
+OCTOMG_EITHER_SIDE
 template <class Real, class Call>
 OCTOMG_INLINE void with_kernel(const Step& step, const CycleFields<Real>& f, const Call& call) {
   const auto factor = static_cast<Real>(step.factor);

@@ -56,6 +56,11 @@ struct AverageUp {
       });
     });
   }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(p[tile]);
+  }
 };
 
 }  // namespace octomg::kernels

@@ -37,9 +37,23 @@ struct InScratchForm {
 };
 
 #if OCTOMG_HAS_SIMD
+/// A kernel may have `reads(lookahead, tile)`, to name the memory that a tile will need.
+template <class Kernel, class = void>
+constexpr bool names_its_reads = false;
 template <class Kernel>
-[[gnu::flatten, gnu::noinline]] void run_in_simd_form(const Kernel kernel, TileList list) {
-  for (int n = 0; n < list.count; ++n) kernel(SimdTeam<typename Kernel::Value>{}, list.tiles[n]);
+constexpr bool names_its_reads<Kernel, decltype(Kernel{}.reads(std::declval<Lookahead&>(), 0))> =
+    true;
+
+template <class Kernel>
+OCTOMG_FLATTEN [[gnu::noinline]] void run_in_simd_form(const Kernel kernel, TileList list) {
+  for (int n = 0; n < list.count; ++n) {
+    Lookahead ahead;
+    if constexpr (names_its_reads<Kernel>) {
+      if (n + Lookahead::tiles_ahead < list.count)
+        kernel.reads(ahead, list.tiles[n + Lookahead::tiles_ahead]);
+    }
+    kernel(SimdTeam<typename Kernel::Value>{ahead}, list.tiles[n]);
+  }
 }
 #endif
 

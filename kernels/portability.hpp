@@ -11,7 +11,25 @@
 #define OCTOMG_HAS_SIMD 1
 #endif
 
+// Formulas are nests of lambdas whose index arithmetic folds only when all of them are inlined.
+// On the host OCTOMG_FLATTEN does that from a kernel's entry; GCC stops at always_inline functions.
+#if !OCTOMG_HAS_SIMD
 #define OCTOMG_INLINE KOKKOS_FORCEINLINE_FUNCTION
+#define OCTOMG_FLATTEN KOKKOS_FUNCTION
+#elif defined(OCTOMG_NO_FLATTEN)  // for debuggers and sanitizers
+#define OCTOMG_INLINE inline
+#define OCTOMG_FLATTEN
+#else
+#define OCTOMG_INLINE inline
+#define OCTOMG_FLATTEN [[gnu::flatten]]
+#endif
+
+// For a template that calls what it is given: host code on the host, device code in a kernel.
+#ifdef __CUDACC__
+#define OCTOMG_EITHER_SIDE _Pragma("nv_exec_check_disable")
+#else
+#define OCTOMG_EITHER_SIDE
+#endif
 
 namespace octomg {
 

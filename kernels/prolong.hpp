@@ -31,6 +31,11 @@ struct Prolong {
       });
     });
   }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(u[tile]);
+  }
 };
 
 }  // namespace octomg::kernels

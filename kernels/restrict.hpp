@@ -30,6 +30,14 @@ struct Restrict {
       });
     });
   }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(u[tile]);
+    ahead.cells(b[tile]);
+    ahead.halo(matrix.topology, u, tile);
+    ahead.stencil(matrix, tile);
+  }
 };
 
 /// b += A·u*. Runs on inner tiles only: coarse leaves keep their own right-hand side.
@@ -51,6 +59,14 @@ struct AddCoarseFlux {
         });
       });
     });
+  }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(u[tile]);
+    ahead.cells(b[tile]);
+    ahead.halo(matrix.topology, u, tile);
+    ahead.stencil(matrix, tile);
   }
 };
 

@@ -33,7 +33,7 @@ struct ScratchTeam {
 
   OCTOMG_INLINE explicit ScratchTeam(const Member& team)
       : member(team),
-        partial(static_cast<Sums<double>*>(team.team_shmem().get_shmem(scratch_bytes))),
+        partial(static_cast<Sums<double>*>(team.team_shmem().get_shmem(int{scratch_bytes}))),
         padded(reinterpret_cast<Value*>(partial + tile_blocks)) {}
 
   OCTOMG_INLINE void barrier() const { member.team_barrier(); }

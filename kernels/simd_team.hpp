@@ -2,6 +2,7 @@
 #pragma once
 
 #include "octomg/kernels/junction.hpp"
+#include "octomg/kernels/lookahead.hpp"
 #include "octomg/kernels/simd_row.hpp"
 
 #if OCTOMG_HAS_SIMD
@@ -34,6 +35,7 @@ struct SimdHalo {
 template <class Value>
 struct SimdTeam {
   using Row = SimdRow<Value>;
+  const Lookahead& ahead;
 
   OCTOMG_INLINE static void barrier() {}
 
@@ -43,15 +45,23 @@ struct SimdTeam {
   }
 
   template <class F>
-  OCTOMG_INLINE static void for_rows(const F& f) {
-    // With the line's y a constant, the choice between own and neighbouring tile folds away.
-    for (int plane = 0; plane < 4; ++plane) {
-      unrolled<16 / Row::width>([&](int n) { f(Row{16 * plane + n * Row::width}); });
+  OCTOMG_INLINE void for_rows(const F& f) const {
+    constexpr int rows = tile_blocks / Row::width;
+    const auto run = [&](int n, int block) {
+      ahead.fetch<rows>(n);
+      f(Row{block});
+    };
+    if constexpr (Row::width == 8) {
+      // With the lines' y a constant, the choice between own and neighbouring tile folds away.
+      for (int plane = 0; plane < 4; ++plane)
+        unrolled<2>([&](int n) { run(2 * plane + n, 16 * plane + 8 * n); });
+    } else {
+      for (int n = 0; n < rows; ++n) run(n, 4 * n);
     }
   }
 
   template <class F>
-  OCTOMG_INLINE static void sum_rows(Sums<double>& result, const F& f) {
+  OCTOMG_INLINE void sum_rows(Sums<double>& result, const F& f) const {
     Sums<typename Row::Pack> sums;
     for_rows([&](Row row) { f(row, sums); });
     Sums<double> total;
@@ -67,25 +77,33 @@ struct SimdTeam {
                                       const TileField<Value>& field, int tile, const F& f) {
     const TileNode& node = topology[tile];
     SimdHalo<Value> halo{field[tile], {}};
-    // Ghosts go where a neighbour of the same level would hold them; one such tile serves an axis.
+    // Beyond the domain the weights are zero, so any finite values do.
+    for (int side = 0; side < 6; ++side) {
+      halo.beyond[side] = node.neighbour[side] == no_tile ? halo.own : field[node.neighbour[side]];
+    }
     alignas(64) Value ghosts[3][tile_cells];
+    if (node.coarser != 0) point_to_ghosts(node, a, halo, ghosts);
+    f(SimdHalo<Value>(halo));  // a copy that stores cannot alias stays in registers
+  }
+
+  /// Ghosts go where a neighbour of the same level would hold them; one such tile serves an axis.
+  template <class Stencil>
+  OCTOMG_FLATTEN [[gnu::noinline]] static void point_to_ghosts(const TileNode& node,
+                                                               const Stencil a,
+                                                               SimdHalo<Value>& halo,
+                                                               Value (*ghosts)[tile_cells]) {
     unrolled<6>([&](int side) {
-      // Beyond the domain the weights are zero, so any finite values do.
-      const int next = node.neighbour[side];
-      halo.beyond[side] = next == no_tile ? halo.own : field[next];
       if (!node.is_junction(side)) return;
       const int axis = axis_of(side);
       for (int n = 0; n < side_blocks; ++n) {
         junction_ghosts(node, a, halo.own, halo.beyond[side], side, n,
                         [&](Int3 block, int phase, Value ghost) {
-                          if (colour_of(phase) == 1 - Colour) return;
                           ghosts[axis][phase_offset(phase ^ (1 << axis)) +
                                        block_index(block.with(axis, 3 - block[axis]))] = ghost;
                         });
       }
       halo.beyond[side] = ghosts[axis];
     });
-    f(halo);
   }
 };
 

@@ -30,6 +30,14 @@ struct Smooth {
       });
     });
   }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(u[tile]);
+    ahead.cells(b[tile], Colour);
+    ahead.template halo<Colour>(matrix.topology, u, tile);
+    ahead.stencil(matrix, tile, Colour);
+  }
 };
 
 /// The red half-sweep from u = 0, which needs neither neighbours nor the old u.
@@ -52,6 +60,13 @@ struct SmoothFromZero {
         for_phases<black>([&](int phase) { row.store(out, phase, row.all(0)); });
       });
     });
+  }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(u[tile]);
+    ahead.cells(b[tile], red);
+    ahead.stencil(matrix, tile, red);
   }
 };
 

@@ -30,8 +30,9 @@ constexpr int empty_slot = -2;    ///< no active cell: no kernel visits the tile
 template <class Real>
 struct TileStencil {
   int slot = empty_slot;
-  Real weight = 0;  ///< of a uniform tile
-  Real extra = 0;   ///< of a uniform tile, where it is all volume term
+  Real weight = 0;         ///< of a uniform tile
+  Real extra = 0;          ///< of a uniform tile, where it is all volume term
+  bool is_shared = false;  ///< an earlier tile has the same slot, so it is likely to be in cache
 };
 
 /// The stencil of a tile with constant coefficients. Its weights are 1, times a common scale.

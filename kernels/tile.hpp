@@ -6,8 +6,6 @@
 // a block (restriction, prolongation, coarsening, the T-junction mean) stays within one lane.
 #pragma once
 
-#include <type_traits>
-
 #include "octomg/kernels/triple.hpp"
 
 namespace octomg::kernels {
@@ -120,11 +118,17 @@ OCTOMG_INLINE constexpr CellSide owner_of_face(int index) {
   return {face.above.moved(face.axis, -high), 2 * face.axis + high};
 }
 
+template <int N>
+struct Constant {
+  static constexpr int value = N;
+  OCTOMG_INLINE constexpr operator int() const { return N; }
+};
+
 /// Calls f with the constants 0 to Count - 1, so that the index arithmetic above folds away.
 template <int Count, int N = 0, class F>
 OCTOMG_INLINE void unrolled(const F& f) {
   if constexpr (N < Count) {
-    f(std::integral_constant<int, N>{});
+    f(Constant<N>{});
     unrolled<Count, N + 1>(f);
   }
 }

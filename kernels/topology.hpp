@@ -64,6 +64,7 @@ struct Topology {
   }
 
   /// Calls f(leaf cell, share of the face) for the none, one or four leaves across a side.
+  OCTOMG_EITHER_SIDE
   template <class F>
   OCTOMG_INLINE void for_leaves_across(CellAt cell, int side, const F& f) const {
     const CellAt other = across(cell, side);

@@ -81,6 +81,12 @@ struct Dot {
     team.for_each(1,
                   [&](int /*the thread that holds the total*/) { sums[tile].first = total.first; });
   }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(a[tile]);
+    ahead.cells(b[tile]);
+  }
 };
 
 /// p = z + β·p. With β = 0 the old p is not read.

@@ -124,12 +124,6 @@ double divergence_left(const paper::Tank& tank) {
   return paper::rms(tank.solver, left);
 }
 
-struct DirichletBox {
-  Solver solver;
-  CellField b = solver.right_hand_side(paper::sines(12 * M_PI * M_PI));
-  CellField p = solver.grid().cell_field();
-};
-
 void run(const Request& request) {
   const std::string& problem = request["problem"];
   const paper::Shape shape = paper::shape_named(request["grid"]);
@@ -165,8 +159,8 @@ void run(const Request& request) {
     measure_solves(request, tank, [&] { return tank.error(); });
     put("divergence_rms", divergence_left(tank));
   } else if (problem == "dirichlet") {
-    DirichletBox box{Solver(grid, paper::dirichlet_box(), options)};
-    measure_solves(request, box, [&] { return box.solver.error(box.p, paper::sines(1)).rms; });
+    paper::DirichletBox box(grid, options);
+    measure_solves(request, box, [&] { return box.error(); });
   } else {
     throw InputError("the problem \"" + problem +
                      "\" is not known; expected grid, laplacian, sinusoid, tank or dirichlet");

@@ -149,13 +149,15 @@ Problem Tank::problem(const Grid& grid, Shape obstacle) {
 }
 
 Tank::Tank(const Grid& grid, Shape obstacle, const Options& options)
-    : solver(grid, problem(grid, obstacle), options),
-      b(solver.net_outflow(falling())),
-      p(grid.cell_field()) {
-  KokkosBlas::scal(b, -1.0, b);
+    : solver(grid, problem(grid, obstacle), options), b(source(solver)), p(grid.cell_field()) {}
+
+CellField Tank::source(const Solver& solver) {
+  CellField inflow = solver.net_outflow(falling(solver.grid()));
+  KokkosBlas::scal(inflow, -1.0, inflow);
+  return inflow;
 }
 
-FaceField Tank::falling() const { return solver.grid().face_field({0, -1, 0}); }
+FaceField Tank::falling(const Grid& grid) { return grid.face_field({0, -1, 0}); }
 
 double Tank::error() const {
   const double surface = 1 - solver.grid().domain().cell_size() / 2;
@@ -191,7 +193,16 @@ LaplacianErrors laplacian_errors(const Grid& grid, const Options& options) {
   return {rms(solver, printed), rms(solver, sound)};
 }
 
-Problem dirichlet_box() {
+DirichletBox::DirichletBox(const Grid& grid, const Options& options)
+    : solver(grid, problem(), options), b(source(solver)), p(grid.cell_field()) {}
+
+CellField DirichletBox::source(const Solver& solver) {
+  return solver.right_hand_side(sines(12 * pi * pi));
+}
+
+double DirichletBox::error() const { return error_against(solver, p, sines(1), false); }
+
+Problem DirichletBox::problem() {
   Problem problem;
   problem.boundary.fill(Boundary::dirichlet(0));
   return problem;

@@ -39,7 +39,8 @@ struct Tank {
   Tank(const Grid& grid, Shape obstacle, const Options& options);
 
   static Problem problem(const Grid& grid, Shape obstacle);
-  FaceField falling() const;
+  static FaceField falling(const Grid& grid);
+  static CellField source(const Solver& solver);
   double error() const;  ///< against the hydrostatic pressure
   Result solve() { return solver.solve(b, p); }
 
@@ -55,8 +56,18 @@ struct LaplacianErrors {
 /// Applies the operator to f = r²·exp(−xyz).
 LaplacianErrors laplacian_errors(const Grid& grid, const Options& options);
 
-/// Every side of the domain held at zero.
-Problem dirichlet_box();
+/// The sinusoid with every side of the domain held at zero, as other solvers are benchmarked.
+struct DirichletBox {
+  DirichletBox(const Grid& grid, const Options& options);
+
+  static Problem problem();
+  static CellField source(const Solver& solver);
+  double error() const;
+  Result solve() { return solver.solve(b, p); }
+
+  Solver solver;
+  CellField b, p;
+};
 
 /// Uniform in [−1, 1] and the same on every backend, times each cell's open volume.
 CellField random_right_hand_side(const Solver& solver, unsigned seed = 1);

@@ -34,7 +34,7 @@ Scene checked_scene(Scene scene) {
   return scene;
 }
 
-Function scaled(const Function& f, double factor) {
+Function multiplied(const Function& f, double factor) {
   if (f.constant()) return Function(*f.constant() * factor).named(f.name());
   return Function::from_batch(
              [=](const Array<const Vec3>& points, const Array<double>& values, double /*reach*/) {
@@ -126,7 +126,7 @@ class Flow::Stepper {
   Problem problem_now(double dt = 0) const {
     Problem problem;
     problem.boundary = scene.boundary(time);
-    for (Boundary& side : problem.boundary) side.value = scaled(side.value, dt);
+    for (Boundary& side : problem.boundary) side.value = multiplied(side.value, dt);
     const std::vector<RigidVelocity> velocities = body_velocities();
     for (std::size_t n = 0; n < scene.bodies.size(); ++n) {
       Solid& solid = problem.solids.emplace_back(

@@ -58,7 +58,7 @@ struct DistancesInRuns {
   Array<double> values;
   double reach;
 
-  KOKKOS_FUNCTION void operator()(Index number) const {
+  OCTOMG_FLATTEN void operator()(Index number) const {
     const Index first = number * run;
     const Index last = kernels::lesser(first + run, static_cast<Index>(points.size()));
     for (Index n = first; n < last; ++n) {

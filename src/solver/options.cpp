@@ -13,12 +13,15 @@ void Options::validate() const {
   };
   require(tolerance > 0 && tolerance < 1, "tolerance", tolerance, "a value between 0 and 1");
   require(max_iterations >= 0, "max_iterations", max_iterations, "0 or more");
-  require(omega > 0 && omega < 2, "omega", omega, "a value between 0 and 2");
+  require(omega.value_or(1) > 0 && omega.value_or(1) < 2, "omega", omega.value_or(1),
+          "a value between 0 and 2");
   require(sweeps >= 1 && sweeps <= 100, "sweeps", sweeps, "1 to 100");
   require(coarsest_sweeps >= 2 && coarsest_sweeps <= 1000 && coarsest_sweeps % 2 == 0,
           "coarsest_sweeps", coarsest_sweeps, "an even number from 2 to 1000");
-  require(cut_sweeps.value_or(0) >= 0 && cut_sweeps.value_or(0) <= 100, "cut_sweeps",
-          cut_sweeps.value_or(0), "0 to 100");
+  for (const auto& [name, count] : {std::pair("cut_sweeps", cut_sweeps.value_or(0)),
+                                    std::pair("tangled_sweeps", tangled_sweeps.value_or(0))}) {
+    require(count >= 0 && count <= 100, name, count, "0 to 100");
+  }
   const double beta = overcorrection.value_or(1);
   require(beta > 0 && beta <= 4, "overcorrection", beta, "a value above 0 and up to 4");
   require(vector_length >= 1 && vector_length <= 32 && (vector_length & (vector_length - 1)) == 0,

@@ -53,16 +53,17 @@ struct Options {
   Precision precision = Precision::mixed;
   double tolerance = 1e-6;  ///< on ‖b − A·p‖₂ / ‖b‖₂
   int max_iterations = 100;
-  double omega = 1;  ///< the smoother's relaxation factor
+  std::optional<double> omega;  ///< the smoother's relaxation factor; by default as `cycle` says
 
   /// Called after each iteration with its number and relative residual.
   std::function<void(int, double)> on_iteration;
 
   // The rest is for research.
-  int sweeps = 2;                 ///< red-black sweeps before, and again after
-  int coarsest_sweeps = 10;       ///< half of them in each colour order
-  std::optional<int> cut_sweeps;  ///< more sweeps on cut tiles only; by default as `cycle` says
-  std::optional<double> overcorrection;  ///< the paper's β; by default as `cycle` and `krylov` say
+  int sweeps = 2;                        ///< red-black sweeps before, and again after
+  int coarsest_sweeps = 10;              ///< half of them in each colour order
+  std::optional<int> cut_sweeps;         ///< more sweeps on the cut tiles of coarse levels
+  std::optional<int> tangled_sweeps;     ///< more sweeps where coarsening spans a thin solid
+  std::optional<double> overcorrection;  ///< the paper's β; by default 2, or 1 without Krylov
   Correction correction = Correction::fas;
   Junction junction = Junction::conservative;
   bool uniform_tiles = true;  ///< false: every tile stores coefficients of its own

@@ -36,7 +36,7 @@ struct OnSetupTeam {
   Kernel kernel;
   const int* tiles;
 
-  KOKKOS_FUNCTION void operator()(const kernels::Member& member) const {
+  OCTOMG_FLATTEN void operator()(const kernels::Member& member) const {
     kernel(SetupTeam(member), tiles[member.league_rank()], member.league_rank());
   }
 };

@@ -99,13 +99,22 @@ struct BridgeSeams {
     Real* const weight = records[place].weight;
     for (int axis = 0; axis < 3; ++axis) {
       if (!grid.periodic[axis]) continue;
+      const double cells = (grid.upper[axis] - grid.lower[axis]) / grid.size_in(tile);
       const bool after_wire = ends_halfway(grid.topology[tile].neighbour[2 * axis], axis);
       team.for_each(64, [&](int line) {
-        const Int3 at = side_cell(2 * axis, line);
-        if (after_wire) weight[face_index(axis, at)] *= 5;
+        const auto face = [&](int step) -> Real& {
+          return weight[face_index(axis, side_cell(2 * axis, line).with(axis, step))];
+        };
+        if (cells < 2.5) {
+          // With two cells the seam runs beside the face between them; with one it does nothing.
+          face(1) = cells > 1.5 ? 2 * face(1) : 0;
+          for (int step = 2; step <= 9; ++step) face(step % 9) = 0;
+          return;
+        }
+        if (after_wire) face(0) *= 5;
         if (!ends_halfway(tile, axis)) return;
-        const Real wire = 5 * weight[face_index(axis, at.with(axis, 4))];
-        for (int step = 4; step <= 8; ++step) weight[face_index(axis, at.with(axis, step))] = wire;
+        face(4) *= 5;
+        for (int step = 5; step <= 8; ++step) face(step) = face(4);
       });
     }
   }
@@ -117,6 +126,7 @@ struct Verdict {
   kernels::TileStencil<Real> stencil;  ///< slot 0 stands for "must be stored"
   std::uint64_t hash;
   bool in_range;  ///< every diagonal can be inverted and multiplied in Real
+  bool is_tangled;
 };
 
 /// Sets the flags of each record, and classifies it.
@@ -134,6 +144,8 @@ struct FinishRecord {
     team.barrier();
     const int active =
         team_sum<int>(team, tile_blocks, [&](int block) { return record.flags[block]; });
+    const int tangled = team_sum<int>(team, tile_blocks,
+                                      [&](int block) { return int{falls_apart(record, block)}; });
     const int uneven =
         team_sum<int>(team, tile_faces,
                       [&](int n) { return int{record.weight[n] != record.weight[0]}; }) +
@@ -149,7 +161,7 @@ struct FinishRecord {
     team.for_each(1, [&](int /*only*/) {
       TileStencil<Real> stencil{active == 0 ? empty_slot : 0};
       if (active > 0 && uneven == 0) stencil = {uniform_slot, record.weight[0], record.extra[0]};
-      verdicts[place] = {stencil, hash, out_of_range == 0};
+      verdicts[place] = {stencil, hash, out_of_range == 0, tangled > 0};
     });
   }
 
@@ -171,6 +183,38 @@ struct FinishRecord {
     record.flags[block] = active << active_flag | (at_junction != 0 ? at_junction : active)
                                                       << mean_flag;
     return out_of_range;
+  }
+
+  /// Whether a block holds two sizeable parts with little or nothing between them, as on both
+  /// sides of a fin. One coarse value cannot correct both, so the smoother has to.
+  OCTOMG_INLINE static bool falls_apart(const kernels::TileCoefficients<Real>& record, int block) {
+    using namespace kernels;
+    const ScalarRow<Real> row{block};
+    const StoredStencil<Real, Real> a{&record};
+    Real diagonals[8];
+    Real largest = 0;
+    for_phases([&](int phase) {
+      diagonals[phase] = diagonal(row, a, phase) - a.extra(row, phase);
+      largest = greater(largest, diagonals[phase]);
+    });
+    int sizeable = 0;
+    int strong[3] = {};  // by axis: the cells with a strong face to their partner
+    for_phases([&](int phase) {
+      if (5 * diagonals[phase] > largest) sizeable |= 1 << phase;
+      unrolled<3>([&](int axis) {
+        strong[axis] |= int{40 * a.inner(row, axis, phase) > largest} << phase;
+      });
+    });
+    int reached = sizeable & -sizeable;
+    for (int before = 0; before != reached;) {
+      before = reached;
+      unrolled<3>([&](int axis) {
+        const int low = axis == 0 ? 0x55 : (axis == 1 ? 0x33 : 0x0f);
+        const int from = reached & strong[axis];
+        reached |= (from & low) << (1 << axis) | (from & ~low) >> (1 << axis);
+      });
+    }
+    return (sizeable & ~reached) != 0;
   }
 
   /// The cells of a block that are connected, within it, to an open T-junction face. Only they

@@ -69,7 +69,8 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
     : grid_(discrete.grid),
       options_(options),
       stencils_(grid_.tree().tile_count()),
-      device_stencils_(to_device("stencils", stencils_)) {
+      device_stencils_(to_device("stencils", stencils_)),
+      tangled_(stencils_.size()) {
   const Tree& tree = grid_.tree();
   const int room = std::min(batch_tiles, tree.tile_count());
   Batch batch{uninitialized<Record>("record_batch", room),
@@ -191,6 +192,7 @@ void Hierarchy<Real>::store(const std::vector<int>& tiles, Batch& batch) {
   std::vector<int> keep;
   for (std::size_t n = 0; n < tiles.size(); ++n) {
     if (!verdicts[n].in_range) reject_range();
+    tangled_[tiles[n]] = verdicts[n].is_tangled;
     TileStencil<Real>& stencil = stencils_[tiles[n]] = verdicts[n].stencil;
     if (stencil.slot == empty_slot || (stencil.slot == uniform_slot && options_.uniform_tiles))
       continue;
@@ -198,7 +200,8 @@ void Hierarchy<Real>::store(const std::vector<int>& tiles, Batch& batch) {
     stencil.slot = options_.uniform_tiles
                        ? batch.slot_of_hash.emplace(verdicts[n].hash, next).first->second
                        : next;
-    if (stencil.slot == next) keep.push_back(static_cast<int>(n));
+    stencil.is_shared = stencil.slot != next;
+    if (!stencil.is_shared) keep.push_back(static_cast<int>(n));
   }
   pool_.append(batch.records, keep);
 }
@@ -213,6 +216,12 @@ void Hierarchy<Real>::mark_irregular(const Discretization& discrete) {
     for (int above = tile; above != no_tile && !irregular_[above]; above = tree.nodes[above].parent)
       irregular_[above] = true;
   }
+}
+
+template <class Real>
+bool Hierarchy<Real>::is_tangled(int tile) const {
+  const int parent = grid_.tree().nodes[tile].parent;
+  return irregular_[tile] && (tangled_[tile] || (parent != no_tile && tangled_[parent]));
 }
 
 template <class Real>

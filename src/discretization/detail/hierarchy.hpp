@@ -31,6 +31,9 @@ class Hierarchy {
   /// sides.
   bool is_irregular(int tile) const { return irregular_[tile]; }
 
+  /// Whether one of the next two levels lumps together fluid here that a thin solid keeps apart.
+  bool is_tangled(int tile) const;
+
  private:
   using Record = kernels::TileCoefficients<Real>;
   struct Batch;
@@ -46,7 +49,7 @@ class Hierarchy {
   std::vector<kernels::TileStencil<Real>> stencils_;
   Array<kernels::TileStencil<Real>> device_stencils_;
   Pool<Record> pool_;
-  std::vector<bool> irregular_;
+  std::vector<bool> irregular_, tangled_;
 };
 
 extern template class Hierarchy<float>;

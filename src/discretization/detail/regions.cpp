@@ -27,7 +27,7 @@ struct LabelPieces {
   std::int16_t* all_labels;
   int* counts;
 
-  KOKKOS_FUNCTION void operator()(Index place) const {
+  OCTOMG_FLATTEN void operator()(Index place) const {
     const int tile = list.tiles[place];
     const CellKind* const kind = kinds + Index{tile} * tile_cells;
     std::int16_t* const labels = all_labels + place * tile_cells;
@@ -64,7 +64,7 @@ struct JoinPieces {
   PieceView pieces;
   volatile int* parents;
 
-  KOKKOS_FUNCTION void operator()(Index number) const {
+  OCTOMG_FLATTEN void operator()(Index number) const {
     const int tile = static_cast<int>(number / 6);
     const int side = static_cast<int>(number % 6);
     const int next = topology[tile].neighbour[side];

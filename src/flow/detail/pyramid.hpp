@@ -56,7 +56,8 @@ struct PyramidView {
       };
       const double below = at(0) - at(-1);
       const double above = at(1) - at(0);
-      if (below * above > 0) value += (offset[across] - 0.5) * 2 * below * above / (below + above);
+      const double minmod = greater(lesser(below, above), 0.0) + lesser(greater(below, above), 0.0);
+      value += (offset[across] - 0.5) * minmod;
     }
     return value;
   }

@@ -57,8 +57,11 @@ Regridded grid_for_vorticity(const Scene& scene, double time, const Grid& old,
     std::vector<bool> split;
     for (const TileBox& tile : tiles) {
       const TileAddress address = address_of(scene.domain, tile);
+      // A threshold that the budget has raised rises further with each level, so the finest goes
+      // first.
+      const double needed = threshold * std::pow(threshold / wish.threshold, address.level);
       split.push_back(peaks[lookup.find(old.tree().base_level + address.level, address.at)] >
-                      threshold);
+                      needed);
     }
     return split;
   };

@@ -14,7 +14,7 @@ class StagedVelocity {
 
   OCTOMG_INLINE StagedVelocity(const kernels::Member& member, const GridView& grid,
                                const PyramidView& pyramid)
-      : values_(static_cast<double*>(member.team_shmem().get_shmem(scratch_bytes))) {
+      : values_(static_cast<double*>(member.team_shmem().get_shmem(int{scratch_bytes}))) {
     using namespace kernels;
     const TileNode& node = grid.topology[member.league_rank()];
     const Vec3 span =
@@ -42,15 +42,23 @@ class StagedVelocity {
       };
       Kokkos::parallel_for(
           Kokkos::TeamThreadRange(member, (own.y + 2) * (own.z + 2)), [&](int line) {
-            Int3 at{0, line % (own.y + 2) - 1, line / (own.y + 2) - 1};
+            const Int3 at{0, line % (own.y + 2) - 1, line / (own.y + 2) - 1};
             Int3 step;
             Int3 local{0, resolve(1, at.y, step.y), resolve(2, at.z, step.z)};
-            for (at.x = -1; at.x <= own.x; ++at.x) {
-              local.x = resolve(0, at.x, step.x);
-              const int source = sources[13 + step.x + 3 * step.y + 9 * step.z];
-              values_[index(axis, at)] =
-                  pyramid.value(source, node.level, wrapped(node.at + step), axis, local);
-            }
+            const int* const row = sources + 13 + 3 * step.y + 9 * step.z;
+            const auto stage = [&](int x) {
+              local.x = resolve(0, x, step.x);
+              values_[index(axis, at.with(0, x))] =
+                  pyramid.value(row[step.x], node.level, wrapped(node.at + step), axis, local);
+            };
+            const bool is_stored = pyramid.topology[*row].level == node.level;
+            for (int x = -1; x <= own.x; x += is_stored ? own.x + 1 : 1) stage(x);
+            if (!is_stored) return;
+            const double* const faces = pyramid.faces(*row);
+            unrolled<9>([&](int x) {
+              if (x < own.x)
+                values_[index(axis, at.with(0, x))] = faces[face_index(axis, local.with(0, x))];
+            });
           });
     });
     member.team_barrier();
@@ -122,7 +130,7 @@ struct OnStagedVelocity {
   PyramidView pyramid;
   Kernel kernel;
 
-  KOKKOS_FUNCTION void operator()(const kernels::Member& member) const {
+  OCTOMG_FLATTEN void operator()(const kernels::Member& member) const {
     kernel(member, StagedVelocity(member, grid, pyramid), grid.size_in(member.league_rank()));
   }
 };

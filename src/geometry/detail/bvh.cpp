@@ -11,7 +11,7 @@ namespace {
 constexpr int leaf_triangles = 4;
 
 /// A dipole stands for its triangles beyond this many times their radius.
-constexpr double opening_ratio = 2.5;
+constexpr double opening_ratio = 2;
 
 class BvhBuilder {
  public:

@@ -9,7 +9,7 @@ namespace {
 
 using namespace kernels;
 
-constexpr int edge_steps = 16;
+constexpr int edge_steps = 8;
 
 /// The edges of a batch of tiles, numbered (tile · 3 + axis) · 729 + low node.
 struct Edges {
@@ -73,6 +73,11 @@ OCTOMG_INLINE bool is_split(const double* phi, const bool* blocked, double zero,
   for (int corner = 0; corner < 8; ++corner) {
     if (phi[node_index(cell + bits_of(corner))] > zero) fluid |= 1 << corner;
   }
+  bool any_blocked = false;
+  unrolled<24>([&](int n) {
+    any_blocked = any_blocked || blocked[n % 3 * tile_nodes + node_index(cell + bits_of(n / 3))];
+  });
+  if (fluid == 255 && !any_blocked) return false;
   int reached = fluid & -fluid;
   for (int before = 0; before != reached;) {
     before = reached;
@@ -86,25 +91,34 @@ OCTOMG_INLINE bool is_split(const double* phi, const bool* blocked, double zero,
   return reached != fluid;
 }
 
-void close_in_batch(const Edges& edges, const Function& level_set, double h,
-                    const Array<CellKind>& kinds) {
-  const Index count = Index{edges.list.count} * 3 * tile_nodes;
-  const Array<Index> suspects = select(
-      "suspect_edges", count, KOKKOS_LAMBDA(Index edge) { return edges.is_suspect(edge); });
-  const auto samples = uninitialized<double>("edge_samples", length(suspects) * edge_steps);
+/// The level set at the low ends of the equal parts of each edge.
+Array<double> sample_edges(const Edges& edges, const Function& level_set, double h,
+                           const Array<Index>& chosen) {
+  constexpr int steps = edge_steps;
+  auto samples = uninitialized<double>("edge_samples", length(chosen) * steps);
   sample(
       level_set, length(samples),
       KOKKOS_LAMBDA(Index n) {
-        const Index edge = suspects(n / edge_steps);
-        const double along = static_cast<double>(n % edge_steps) / edge_steps;
+        const Index edge = chosen(n / steps);
+        const Vec3 node = to_vec3(node_at(Edges::node(edge)));
         return edges.grid.position(
-            edges.tile(edge), to_vec3(node_at(Edges::node(edge))).moved(Edges::axis(edge), along));
+            edges.tile(edge),
+            node.moved(Edges::axis(edge), static_cast<double>(n % steps) / steps));
       },
       KOKKOS_LAMBDA(Index n, double value) {
         samples(n) = value;
         return true;
       },
       Allowed::finite, h);
+  return samples;
+}
+
+void close_in_batch(const Edges& edges, const Function& level_set, double h,
+                    const Array<CellKind>& kinds) {
+  const Index count = Index{edges.list.count} * 3 * tile_nodes;
+  const Array<Index> suspects = select(
+      "suspect_edges", count, KOKKOS_LAMBDA(Index edge) { return edges.is_suspect(edge); });
+  const Array<double> samples = sample_edges(edges, level_set, h, suspects);
   const auto blocked = filled<bool>("blocked_edges", count);
   Kokkos::parallel_for(
       "octomg::block_edges", Range(0, length(suspects)), KOKKOS_LAMBDA(Index n) {
@@ -134,7 +148,7 @@ void close_sheets(const Grid& grid, const Surface& surface, const Array<CellKind
     }
     for_batches(near, [&](const std::vector<int>& batch) {
       const TileSet tiles(batch);
-      surface.sample_nodes(tiles, level, 4, phi);
+      surface.sample_nodes(tiles, level, 1.01, phi);
       close_in_batch({grid.view(), tiles.list(), phi.data(), surface.zero(),
                       surface.level_set().is_distance()},
                      surface.level_set(), grid.view().sizes[level], kinds);

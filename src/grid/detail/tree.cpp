@@ -161,7 +161,7 @@ class TreeBuilder {
   /// fills a volume eight times. Once that shows, a hopeless grid is refused without building it.
   void forecast(double splits, double before, int remaining) const {
     if (before < 512 || splits < 3 * before) return;
-    const double expected = 7 * splits * std::pow(std::min(splits / before, 8.0), remaining - 1);
+    const double expected = 8 * splits * std::pow(std::min(splits / before, 8.0), remaining - 1);
     if (expected * kernels::tile_cells > 4 * static_cast<double>(max_cells_))
       require_room(expected, "about ");
   }

@@ -15,6 +15,12 @@ struct LinearSystem {
   const Regions& regions;
 };
 
+/// The dot products of an iteration, which stay on the device.
+struct Products {
+  kernels::Sums<double> pq_rp;  ///< p·q and r·p
+  kernels::Sums<double> zq, rz[2];
+};
+
 /// Owns the vectors, which depend on the grid alone.
 template <class Real>
 class ConjugateGradients {
@@ -29,12 +35,6 @@ class ConjugateGradients {
                const CellField& x, Start start) const;
 
  private:
-  /// Dot products, on the device.
-  struct Products {
-    kernels::Sums<double> pq_rp;  ///< p·q and r·p
-    kernels::Sums<double> zq, rz[2];
-  };
-
   void precondition(const LinearSystem<Real>& system) const;
   kernels::Ratio beta(const LeafOperator<Real>& a, int iteration) const;
   kernels::Ratio alpha(int iteration) const;

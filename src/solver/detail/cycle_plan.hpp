@@ -9,7 +9,7 @@ namespace octomg::detail {
 
 /// A level's tiles that hold active cells.
 struct LevelTiles {
-  TileSet all, leaves, inner, irregular;
+  TileSet all, leaves, inner, irregular, tangled;
 };
 
 /// Steps that set u to one cycle's approximation of A⁻¹·b, whatever u held.

@@ -37,10 +37,14 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
     std::vector<int> all(leaves.size() + inner.size());
     std::merge(leaves.begin(), leaves.end(), inner.begin(), inner.end(), all.begin(),
                [&](int a, int b) { return morton_less(tree.nodes[a].at, tree.nodes[b].at); });
-    std::vector<int> irregular;
-    std::copy_if(all.begin(), all.end(), std::back_inserter(irregular),
-                 [&](int tile) { return hierarchy.is_irregular(tile); });
-    levels_.push_back({TileSet(all), TileSet(leaves), TileSet(inner), TileSet(irregular)});
+    const auto those = [&](const auto& holds) {
+      std::vector<int> tiles;
+      std::copy_if(all.begin(), all.end(), std::back_inserter(tiles), holds);
+      return TileSet(tiles);
+    };
+    levels_.push_back({TileSet(all), TileSet(leaves), TileSet(inner),
+                       those([&](int tile) { return hierarchy.is_irregular(tile); }),
+                       those([&](int tile) { return hierarchy.is_tangled(tile); })});
     level_names_.push_back("level " + std::to_string(level - root_level));
     if (small_levels_ == level && length(all) <= small_level_tiles) ++small_levels_;
   }
@@ -64,20 +68,22 @@ void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real>
           {fields, device_steps_.data() + (step - steps_.begin()), static_cast<int>(end - step)});
       step = end;
     }
-    for (; step != end; ++step) run(*step, fields);
+    for (; step != end; ++step) launch_step(*step, fields, launch_);
   }
 }
 
 template <class Real>
-void Multigrid<Real>::run(const kernels::Step& step,
-                          const kernels::CycleFields<Real>& fields) const {
+void launch_step(const kernels::Step& step, const kernels::CycleFields<Real>& fields,
+                 const kernels::Launch& launch) {
   const Names& names = names_of(step.operation);
   const ProfileRegion phase(names.phase);
   kernels::with_kernel(step, fields, [&](const auto& kernel) {
-    kernels::for_each_tile(names.kernel, launch_, step.tiles, kernel);
+    kernels::for_each_tile(names.kernel, launch, step.tiles, kernel);
   });
 }
 
+template void launch_step(const kernels::Step&, const kernels::CycleFields<float>&,
+                          const kernels::Launch&);
 template class Multigrid<float>;
 template class Multigrid<double>;
 

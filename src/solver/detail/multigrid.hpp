@@ -17,8 +17,6 @@ class Multigrid {
   const std::vector<kernels::Step>& steps() const { return steps_; }
 
  private:
-  void run(const kernels::Step& step, const kernels::CycleFields<Real>& fields) const;
-
   kernels::Matrix<Real> matrix_;
   kernels::Launch launch_;
   std::vector<LevelTiles> levels_;
@@ -27,6 +25,11 @@ class Multigrid {
   Array<kernels::Step> device_steps_;
   int small_levels_ = 0;  ///< levels below this one run within one launch
 };
+
+/// Launches one step by itself.
+template <class Real>
+void launch_step(const kernels::Step& step, const kernels::CycleFields<Real>& fields,
+                 const kernels::Launch& launch);
 
 extern template class Multigrid<float>;
 extern template class Multigrid<double>;

@@ -1,0 +1,32 @@
+// A count of what each kernel must move and compute for one cell, in single precision. It assumes
+// that halos are in cache and that a store reads nothing, as the triad's 24 bytes do.
+#pragma once
+
+#include "octomg/kernels/cycle_steps.hpp"
+
+namespace octomg::bench {
+
+struct Traffic {
+  double fields;        ///< bytes
+  double coefficients;  ///< more bytes, in a tile that stores them
+  double flops;
+};
+
+constexpr Traffic apply_traffic{12, 17.5, 18};
+
+/// The dot product, the new direction and the update of x (in double) and r.
+constexpr double vector_bytes = 8 + 12 + 32;
+
+inline Traffic traffic_of(kernels::Operation operation) {
+  using kernels::Operation;
+  switch (operation) {
+    case Operation::clear: return {4, 0, 0};
+    case Operation::smooth_from_zero: return {6, 15.5, 0.5};
+    case Operation::restrict: return {8.5, 17.5, 16};
+    case Operation::add_flux: return {12, 17.5, 15};
+    case Operation::prolong: return {8.5, 0.5, 1};
+    default: return {8, 15.5, 8.5};
+  }
+}
+
+}  // namespace octomg::bench

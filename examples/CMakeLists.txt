@@ -1,0 +1,11 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source ${sources})
+  cmake_path(GET source STEM name)
+  add_executable(example_${name} ${source})
+  octomg_configure(example_${name})
+  target_link_libraries(example_${name} PRIVATE octomg::octomg)
+  # The library does the heavy work; optimising here would only slow the build.
+  target_compile_options(example_${name} PRIVATE -O0)
+  add_test(NAME example_${name} COMMAND example_${name})
+  set_tests_properties(example_${name} PROPERTIES ENVIRONMENT OMP_PROC_BIND=false)
+endforeach()

@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# Runs a command under Nsight with the flags that suit octomg.
+#
+#   scripts/nsight.sh timeline OUTPUT COMMAND...          Nsight Systems
+#   scripts/nsight.sh kernel KERNEL OUTPUT COMMAND...     Nsight Compute; KERNEL is such as Smooth
+set -euo pipefail
+
+usage() {
+  sed -n '2,5s/^# \?//p' "$0" >&2
+  exit 2
+}
+
+case ${1:-} in
+  timeline)
+    (($# >= 3)) || usage
+    tool=(nsys profile --trace=cuda,nvtx --sample=none --stats=true --force-overwrite=true
+      --output "$2")
+    shift 2
+    ;;
+  kernel)
+    (($# >= 4)) || usage
+    # Kokkos launches every kernel through the same templates, so match the demangled functor.
+    # A cycle starts on the finest level, so the first launches inside the solve are the large ones.
+    tool=(ncu --set full --import-source yes --nvtx --nvtx-include octomg::solve/
+      --kernel-name-base demangled --kernel-name "regex:octomg::kernels::$2<"
+      --launch-count "${LAUNCHES:-3}" --force-overwrite --export "$3")
+    shift 3
+    ;;
+  *) usage ;;
+esac
+if ! command -v "${tool[0]}" >/dev/null; then
+  echo "${tool[0]} was not found; it comes with NVIDIA's Nsight tools" >&2
+  exit 2
+fi
+exec "${tool[@]}" "$@"

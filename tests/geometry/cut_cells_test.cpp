@@ -1,0 +1,58 @@
+#include "octomg/geometry/detail/cut_cells.hpp"
+
+#include "support/helpers.hpp"
+
+namespace octomg::test {
+
+double volume_outside(const Grid& grid, const std::vector<Solid>& solids) {
+  Problem problem;
+  problem.solids = solids;
+  return Solver(grid, problem).fluid_volume();
+}
+
+TEST(CutCells, AreExactForAPlane) {
+  std::mt19937 random(5);
+  for (int trial = 0; trial < 6; ++trial) {
+    const auto reach = [&] { return 0.3 + static_cast<double>(random() % 700) / 1000; };
+    const Vec3 ends{reach(), reach(), reach()};
+    const Function corner = half_space({ends.x, 0, 0}, {1 / ends.x, 1 / ends.y, 1 / ends.z});
+    const Grid grid = cornered_grid(cube(16));
+    Problem problem;
+    problem.solids = {corner};
+    problem.boundary[z_min] = Boundary::neumann(-1);
+    const Solver solver(grid, problem);
+    EXPECT_NEAR(solver.fluid_volume(), 1 - ends.x * ends.y * ends.z / 6, 1e-8);
+    EXPECT_NEAR(solver.fluxes(grid.cell_field()).boundary[z_min], 1 - ends.x * ends.y / 2, 1e-8);
+  }
+}
+
+TEST(CutCells, MeasureASphereToSecondOrder) {
+  const auto error = [](int cells) {
+    return volume_outside(Grid(cube(cells)), {sphere({0.51, 0.47, 0.5}, 0.3)}) - (1 - 0.036 * pi);
+  };
+  EXPECT_LT(std::abs(error(32)), 1e-3);
+  EXPECT_NEAR(error(16) / error(32), 4, 0.6);
+}
+
+TEST(CutCells, DoNotDependOnTheScaleOfALevelSet) {
+  const auto ball = [](Vec3 centre, double factor) {
+    return on_host([=](Vec3 p) { return factor * (norm(p - centre) - 0.2); });
+  };
+  const Grid grid(cube(16));
+  const Vec3 other{0.7, 0.55, 0.5};
+  EXPECT_NEAR(volume_outside(grid, {ball(middle, 1e-12), ball(other, 1e9)}),
+              volume_outside(grid, {sphere(middle, 0.2), sphere(other, 0.2)}), 1e-9);
+}
+
+TEST(CutCells, TilesAgreeOnTheFacesTheyShare) {
+  for (unsigned seed = 0; seed < 8; seed += 2) {
+    RandomCase sample(seed);
+    // A random velocity's outflows cancel in pairs only if both sides use the same area.
+    const std::vector<double> outflow =
+        to_host(Solver(sample.grid, sample.problem).net_outflow(sample.random_faces()));
+    EXPECT_GT(largest(outflow), 1e-3);
+    EXPECT_NEAR(std::accumulate(outflow.begin(), outflow.end(), 0.0), 0, 1e-13);
+  }
+}
+
+}  // namespace octomg::test

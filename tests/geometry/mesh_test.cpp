@@ -1,0 +1,101 @@
+#include "support/helpers.hpp"
+
+namespace octomg::test {
+
+/// Each triangle split in four, `times` times, to give the BVH some depth.
+TriangleMesh subdivided(TriangleMesh mesh, int times) {
+  for (int pass = 0; pass < times; ++pass) {
+    for (const auto& [a, b, c] : std::exchange(mesh.triangles, {})) {
+      const int m = static_cast<int>(mesh.vertices.size());
+      const auto halfway = [&](int from, int to) {
+        mesh.vertices.push_back((mesh.vertices[from] + mesh.vertices[to]) / 2);
+      };
+      halfway(a, b);
+      halfway(b, c);
+      halfway(c, a);
+      mesh.triangles.insert(mesh.triangles.end(),
+                            {{a, m, m + 2}, {m, b, m + 1}, {m + 2, m + 1, c}, {m, m + 1, m + 2}});
+    }
+  }
+  return mesh;
+}
+
+TEST(Mesh, HasTheSignedDistanceOfItsShape) {
+  const Vec3 lower{0.21, 0.33, 0.28};
+  const Vec3 upper{0.72, 0.61, 0.9};
+  const MeshDistance mesh(subdivided(box_mesh(lower, upper), 3));
+  const Grid grid(cube(16));
+  const std::vector<double> exact = to_host(grid.cell_field(box(lower, upper)));
+  EXPECT_TRUE(mesh.is_closed());
+  EXPECT_LT(largest_difference(to_host(grid.cell_field(mesh)), exact), 1e-14);
+  EXPECT_LT(largest_difference(to_host(grid.cell_field(mesh.level_set())), exact), 1e-14);
+}
+
+TEST(Mesh, TurnsAboutXThenYThenZ) {
+  const Pose pose = Pose::from_degrees({90, 0, 90}, {1, 2, 3});
+  EXPECT_LT(norm(pose.to_world({0, 1, 0}) - Vec3{1, 2, 4}), 1e-15);
+  EXPECT_LT(norm(pose.to_world({1, 0, 0}) - Vec3{1, 3, 3}), 1e-15);
+  EXPECT_NEAR(placed(sphere({1, 0, 0}, 0.5), pose).evaluate({{1, 3, 3}})[0], -0.5, 1e-15);
+}
+
+TEST(Mesh, RefusesMalformedInput) {
+  const auto error = [](const TriangleMesh& mesh) {
+    return error_of([&] { const MeshDistance distance(mesh); });
+  };
+  EXPECT_THAT(error({}), HasSubstr("no triangles"));
+  EXPECT_THAT(error({{{0, 0, 0}}, {{0, 0, 1}}}), HasSubstr("vertex 1"));
+  EXPECT_THAT(error({{{0, 0, 0}, {NAN, 0, 0}}, {{0, 0, 1}}}), HasSubstr("finite"));
+}
+
+class FlawedMesh : public testing::TestWithParam<int> {
+ protected:
+  static constexpr Vec3 lower{0.27, 0.29, 0.31};
+  static constexpr Vec3 upper{0.71, 0.68, 0.66};
+
+  static void expect_like_the_box(const TriangleMesh& mesh, double tolerance) {
+    const auto conduct = [](const Function& shape) {
+      Problem problem;
+      problem.solids = {shape};
+      problem.boundary[x_min] = Boundary::dirichlet(1);
+      problem.boundary[x_max] = Boundary::dirichlet(0);
+      return Solved(Grid(cube(GetParam())), problem);
+    };
+    const Solved flawed = conduct(MeshDistance(mesh).level_set());
+    const Solved clean = conduct(box(lower, upper));
+    EXPECT_TRUE(flawed.result.converged());
+    EXPECT_LE(flawed.result.iterations, 30);
+    EXPECT_NEAR(flawed.solver.fluid_volume(), clean.solver.fluid_volume(), tolerance);
+    EXPECT_NEAR(flawed.solver.fluxes(flawed.p).boundary[x_max],
+                clean.solver.fluxes(clean.p).boundary[x_max], 2 * tolerance);
+  }
+
+  TriangleMesh mesh_ = subdivided(box_mesh(lower, upper), 2);
+};
+
+TEST_P(FlawedMesh, InsideOut) {
+  for (auto& triangle : mesh_.triangles) std::swap(triangle[0], triangle[1]);
+  expect_like_the_box(mesh_, 1e-6);
+}
+
+TEST_P(FlawedMesh, WithDegenerateTriangles) {
+  mesh_.triangles.insert(mesh_.triangles.end(), {{0, 0, 0}, {1, 1, 3}, {0, 8, 4}});
+  expect_like_the_box(mesh_, 1e-6);
+}
+
+TEST_P(FlawedMesh, LackingATriangle) {
+  mesh_.triangles.erase(mesh_.triangles.begin() + 15);
+  EXPECT_FALSE(MeshDistance(mesh_).is_closed());
+  expect_like_the_box(mesh_, 2e-4);
+}
+
+TEST_P(FlawedMesh, OverlappingItself) {
+  TriangleMesh both = box_mesh(lower, upper.with(0, 0.6));
+  const TriangleMesh second = box_mesh(lower.with(0, 0.4), upper);
+  both.vertices.insert(both.vertices.end(), second.vertices.begin(), second.vertices.end());
+  for (const auto& [a, b, c] : second.triangles) both.triangles.push_back({a + 8, b + 8, c + 8});
+  expect_like_the_box(both, 5e-4);
+}
+
+INSTANTIATE_TEST_SUITE_P(Slow, FlawedMesh, testing::Values(32, 64));
+
+}  // namespace octomg::test

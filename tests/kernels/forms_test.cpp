@@ -1,0 +1,80 @@
+// The device form of each kernel against the SIMD form. A missing barrier shows only in a team of
+// more than one thread, so CTest runs this with four.
+#include "octomg/discretization/detail/hierarchy.hpp"
+#include "octomg/solver/detail/multigrid.hpp"
+#include "octomg/solver/detail/workspace.hpp"
+#include "support/helpers.hpp"
+
+namespace octomg::test {
+
+class DeviceForm : public testing::TestWithParam<int> {
+ protected:
+  void SetUp() override {
+    if (GetParam() > kernels::concurrency()) GTEST_SKIP() << "needs " << GetParam() << " threads";
+  }
+
+  static Options as_device(Options options) {
+    options.form = KernelForm::device;
+    options.team_size = GetParam();
+    return options;
+  }
+};
+
+template <class Real>
+std::vector<double> after_one_cycle(const Grid& grid, const Problem& problem, const CellField& b,
+                                    const Options& options) {
+  const detail::Discretization discrete(grid, problem);
+  const detail::Hierarchy<Real> hierarchy(discrete, {false, true, detail::launch_of(options)});
+  const detail::Buffer<Real> u("u", grid.cell_count(), detail::inner_cell_count(grid));
+  const detail::Buffer<Real> rhs("b", grid.cell_count(), detail::inner_cell_count(grid));
+  const std::vector<double> values = to_host(b);
+  detail::upload(std::vector<Real>(values.begin(), values.end()), rhs.leaves);
+  detail::Multigrid<Real>(hierarchy, options).apply(u.field(), rhs.field());
+  const std::vector<Real> result = to_host(u.leaves);
+  return {result.begin(), result.end()};
+}
+
+// Covers the coarsening, both smoothers, restriction, the FAS term, prolongation and the launch
+// that runs the coarsest levels.
+TEST_P(DeviceForm, MatchesSimdInACycle) {
+  RandomCase sample(3);
+  const CellField b = Solver(sample.grid, sample.problem).apply(sample.random_cells());
+  Options options;
+  options.omega = 1.2;
+  options.cycle = Cycle::v;
+  const auto simd = after_one_cycle<double>(sample.grid, sample.problem, b, options);
+  ASSERT_GT(largest(simd), 0.1);
+  EXPECT_LT(largest_difference(
+                simd, after_one_cycle<double>(sample.grid, sample.problem, b, as_device(options))),
+            1e-12);
+  EXPECT_LT(largest_difference(
+                simd, after_one_cycle<float>(sample.grid, sample.problem, b, as_device(options))),
+            1e-4);
+  EXPECT_LT(
+      largest_difference(simd, after_one_cycle<float>(sample.grid, sample.problem, b, options)),
+      1e-4);
+}
+
+// Covers the divergence, the operator, the true residual, the vector updates and the gradient.
+TEST_P(DeviceForm, MatchesSimdInAProjection) {
+  for (const Precision precision : {Precision::double_, Precision::mixed}) {
+    const auto project = [&](Options options) {
+      RandomCase sample(2);
+      options.precision = precision;
+      options.preconditioner = Preconditioner::none;
+      options.max_iterations = 3;
+      const FaceField velocity = sample.random_faces();
+      const Result result =
+          Solver(sample.grid, sample.problem, options).project(velocity, sample.grid.cell_field());
+      std::vector<double> values = to_host(velocity);
+      values.insert(values.end(), {result.residual, result.divergence, result.history.back()});
+      return values;
+    };
+    EXPECT_LT(largest_difference(project({}), project(as_device({}))),
+              precision == Precision::mixed ? 1e-4 : 1e-12);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(TeamSize, DeviceForm, testing::Values(1, 2, 4));
+
+}  // namespace octomg::test
