@@ -14,7 +14,9 @@ ENTRY = re.compile(
     r"Function properties for (\S+)\n\s*(\d+) bytes stack frame, (\d+) bytes spill stores.*\n"
     r".*Used (\d+) registers"
 )
-KERNEL = re.compile(r"(?:InScratchForm<|ParallelFor<)octomg::kernels::(?!InScratch)(\w+(<[^<>]*>)?)")
+KERNEL = re.compile(
+    r"(?:InScratchForm<|ParallelFor<)octomg::kernels::(?!InScratch)(\w+(<[^<>]*>)?)"
+)
 IN_DOUBLE = ("TrueResidual", "Rescale", "AddScaled", "Divergence", "SubtractGradient")
 
 

@@ -17,4 +17,5 @@ mypy
 configure openmp -B build-lint -DCMAKE_BUILD_TYPE=Lint -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
   -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_BUILD_RESEARCH=ON -DOCTOMG_BUILD_PEERS=ON
 build build-lint octomg_build_info
-quietly run-clang-tidy -p build-lint -j "$(nproc)" -quiet -extra-arg=-Wno-unknown-warning-option
+quietly run-clang-tidy -p build-lint -j "$(nproc)" -quiet -extra-arg=-std=c++17 \
+  -extra-arg=-Wno-unknown-warning-option

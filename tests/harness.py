@@ -17,7 +17,9 @@ TRIANGLES = [triangle for a, b, c, d in QUADS for triangle in ((a, b, c), (a, c,
 
 
 def run(*command, **options):
-    return subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)
+    return subprocess.run(
+        [str(word) for word in command], capture_output=True, text=True, **options
+    )
 
 
 def octomg(command, case, *assignments, flags=(), **options):

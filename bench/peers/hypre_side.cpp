@@ -4,6 +4,7 @@
 //
 // SETTINGS is a number from the tables below. Rank r writes its part of the solution to x.r, and
 // rank 0 prints the set-up time, solve time and iterations. Building the matrix is not timed.
+#include <HYPRE.h>
 #include <HYPRE_krylov.h>
 #include <HYPRE_parcsr_ls.h>
 #include <HYPRE_struct_ls.h>

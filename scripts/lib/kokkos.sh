@@ -68,12 +68,15 @@ build_kokkos() {
   touch "$prefix/complete"
 }
 
-# Makes find_package succeed. A Kokkos already on CMAKE_PREFIX_PATH always wins.
+# Makes find_package succeed. A Kokkos already on CMAKE_PREFIX_PATH wins, if it has
+# CUDA where that is asked for.
 need_kokkos() {
   local backend=$1 prefix prefixes
   IFS=: read -ra prefixes <<<"${CMAKE_PREFIX_PATH:-}"
   for prefix in "${prefixes[@]}" ${Kokkos_ROOT:+"$Kokkos_ROOT"}; do
     if compgen -G "$prefix/lib*/cmake/Kokkos/KokkosConfig.cmake" >/dev/null; then
+      [[ $backend != cuda ]] ||
+        grep -qs '^#define KOKKOS_ENABLE_CUDA$' "$prefix"/include/{,kokkos/}KokkosCore_config.h || continue
       KOKKOS_PREFIX=$prefix
       return
     fi

@@ -50,7 +50,7 @@ need_python() {
     need_packages python3 python3-venv
     say "installing the Python packages"
     quietly python3 -m venv "$venv"
-    quietly "$venv/bin/pip" install -r "$OCTOMG_ROOT/requirements.txt"
+    quietly "$venv/bin/pip" install --no-compile -r "$OCTOMG_ROOT/requirements.txt"
     cp "$OCTOMG_ROOT/requirements.txt" "$venv/"
   fi
   export PATH=$venv/bin:$PATH

@@ -31,6 +31,7 @@ class FlowRun {
     if (resume && directory_.empty())
       throw InputError("--resume needs output.directory, where the checkpoint is");
     if (!directory_.empty()) io::prepare_directory(directory_);
+    console.check_report_folder();
     saved_.case_hash = model_.hash();
     if (resume && std::filesystem::exists(checkpoint_path())) {
       restore();

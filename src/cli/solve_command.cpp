@@ -20,6 +20,7 @@ bool solve(io::Case settings, io::Console& console) {
   const Grid grid = model.grid();
   model.check_meshes(grid, console);
   if (!directory.empty()) io::prepare_directory(directory);
+  console.check_report_folder();
   console.progress(text("setting up ", grid.cell_count(), " cells"));
   Options options = given.solver;
   options.on_iteration = [&](int iteration, double residual) {

@@ -35,7 +35,8 @@ class Function {
   Function(double constant = 0) : constant_(constant) {}
 
   /// From a functor `double(Vec3)` that runs in kernels, such as a KOKKOS_LAMBDA.
-  template <class Functor, class = std::enable_if_t<std::is_class_v<Functor>>>
+  template <class Functor,
+            class = std::enable_if_t<std::is_invocable_r_v<double, const Functor&, Vec3>>>
   Function(const Functor& functor)
       : batch_([functor](const Array<const Vec3>& points, const Array<double>& values, double) {
           Kokkos::parallel_for("octomg::evaluate",

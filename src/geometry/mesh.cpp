@@ -1,42 +1,15 @@
 #include "octomg/geometry/mesh.hpp"
 
 #include <algorithm>
-#include <cstring>
 
-#include "octomg/core/detail/hash.hpp"
 #include "octomg/core/detail/memory.hpp"
 #include "octomg/core/detail/region.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
+#include "octomg/geometry/detail/orientation.hpp"
 
 namespace octomg {
 namespace {
-
-std::uint64_t hash_of(Vec3 point) {
-  std::uint64_t hash = 0;
-  for (int axis = 0; axis < 3; ++axis) {
-    const double value = point[axis] + 0.0;  // turns −0 into +0
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &value, sizeof bits);
-    hash = detail::mix(hash + bits);
-  }
-  return hash;
-}
-
-/// Opposite edges cancel in this sum, so no table of edges is needed.
-bool edges_cancel(const TriangleMesh& mesh) {
-  std::uint64_t sum = 0;
-  for (const auto& corners : mesh.triangles) {
-    std::array<std::uint64_t, 3> hashes{};
-    for (int n = 0; n < 3; ++n) hashes[n] = hash_of(mesh.vertices[corners[n]]);
-    for (int n = 0; n < 3; ++n) {
-      const std::uint64_t from = hashes[n];
-      const std::uint64_t to = hashes[(n + 1) % 3];
-      sum += detail::mix(from + 3 * to) - detail::mix(to + 3 * from);
-    }
-  }
-  return sum == 0;
-}
 
 std::vector<detail::Triangle> triangles_of(const TriangleMesh& mesh) {
   bounds_of(mesh);  // for its checks
@@ -74,7 +47,7 @@ struct DistancesInRuns {
       const double other = values(n - stride);
       if (norm(points(n) - points(n - stride)) * 1.001 < distance + fabs(other)) return other < 0;
     }
-    return fabs(bvh.winding_number(points(n))) > 0.5;
+    return bvh.contains(points(n));
   }
 };
 
@@ -109,8 +82,15 @@ Bounds bounds_of(const TriangleMesh& mesh) {
   return {box.lower, box.upper};
 }
 
-MeshDistance::MeshDistance(const TriangleMesh& mesh)
-    : bvh_(detail::build_bvh(triangles_of(mesh))), closed_(edges_cancel(mesh)) {}
+MeshDistance::MeshDistance(const TriangleMesh& mesh) {
+  std::vector<detail::Triangle> triangles = triangles_of(mesh);
+  closed_ = detail::edges_cancel(triangles);
+  if (!closed_) {
+    detail::orient_consistently(triangles);
+    closed_ = detail::edges_cancel(triangles);
+  }
+  bvh_ = detail::build_bvh(triangles);
+}
 
 Function MeshDistance::level_set() const {
   const Function function = Function::from_batch([bvh = bvh_, closed = closed_](

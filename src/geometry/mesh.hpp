@@ -11,7 +11,7 @@ namespace octomg {
 
 constexpr Index max_triangles = 50'000'000;
 
-/// It may overlap itself, have holes, be inside out, or hold degenerate triangles.
+/// It may overlap itself, have holes, be inside out in whole or part, or hold degenerate triangles.
 struct TriangleMesh {
   std::vector<Vec3> vertices;
   std::vector<std::array<int, 3>> triangles;
@@ -36,7 +36,7 @@ class MeshDistance {
   KOKKOS_FUNCTION double operator()(Vec3 point) const {
     return (contains(point) ? -1 : 1) * bvh_.distance(point, 1e150);
   }
-  KOKKOS_FUNCTION bool contains(Vec3 point) const { return fabs(bvh_.winding_number(point)) > 0.5; }
+  KOKKOS_FUNCTION bool contains(Vec3 point) const { return bvh_.contains(point); }
 
   /// Whether every edge is matched by one in the opposite direction.
   bool is_closed() const { return closed_; }
@@ -46,7 +46,7 @@ class MeshDistance {
 
  private:
   detail::Bvh bvh_;
-  bool closed_;
+  bool closed_ = false;
 };
 
 }  // namespace octomg

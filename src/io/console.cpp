@@ -122,6 +122,15 @@ void Console::announce(const std::string& label, const std::filesystem::path& fi
   line(label, std::filesystem::absolute(file).lexically_normal().string());
 }
 
+void Console::check_report_folder() const {
+  const std::filesystem::path folder = std::filesystem::path(report_).parent_path();
+  std::error_code error;
+  if (!folder.empty() && !std::filesystem::is_directory(folder, error)) {
+    throw OutputError(
+        fmt::format("{}: cannot be written: {} is not a directory", report_, folder.string()));
+  }
+}
+
 void Console::publish(const Report& report) const {
   if (report_ == "-") {
     if (!(std::cout << to_json(report) << std::flush))

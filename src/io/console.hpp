@@ -26,6 +26,8 @@ class Console {
 
   void summarize(const Report& report);
   void announce(const std::string& label, const std::filesystem::path& file);
+  /// Throws OutputError if the report has no folder to go to, before long work is lost to that.
+  void check_report_folder() const;
   /// Writes the report where the arguments say, if anywhere.
   void publish(const Report& report) const;
 

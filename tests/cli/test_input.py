@@ -82,7 +82,10 @@ def test_garbled_meshes_are_refused(case, kind, old, new, expected):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("[solver]\ntolerence = 1e-3", 'toml:4: solver.tolerence is not a known key; did you mean "to'),
+        (
+            "[solver]\ntolerence = 1e-3",
+            'toml:4: solver.tolerence is not a known key; did you mean "to',
+        ),
         ("[solvers]", "solvers is not a known key"),
         ("[solver]\ncycle = 'X'", 'expected one of "auto", "V", "W"'),
         ("[solver]\ntolerance = nan", "solver.tolerance is nan"),

@@ -149,7 +149,8 @@ def test_profile_lists_kernels_by_level(case):
     [
         ("angle_block.STL", 0.46354),
         ("featuretype.STL", 0.09302),
-        ("multibody.stl", 0.01089),
+        # trimesh gives 0.01089, since some facets face inward; this is the two bodies' convex hulls.
+        ("multibody.stl", 0.00576),
         ("negative_indices.obj", 1.0),
         ("sphere.ply", 0.51909),
         ("octagonal_pocket.ply", 0.02096),

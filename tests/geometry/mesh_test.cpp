@@ -77,6 +77,11 @@ TEST_P(FlawedMesh, InsideOut) {
   expect_like_the_box(mesh_, 1e-6);
 }
 
+TEST_P(FlawedMesh, PartlyInsideOut) {
+  for (std::size_t n = 0; n < 70; ++n) std::swap(mesh_.triangles[n][0], mesh_.triangles[n][1]);
+  expect_like_the_box(mesh_, 1e-6);
+}
+
 TEST_P(FlawedMesh, WithDegenerateTriangles) {
   mesh_.triangles.insert(mesh_.triangles.end(), {{0, 0, 0}, {1, 1, 3}, {0, 8, 4}});
   expect_like_the_box(mesh_, 1e-6);

@@ -84,7 +84,8 @@ struct AssembleLeaf {
 };
 
 /// Below the base level a periodic domain may end in the middle of a tile. The rest of that tile
-/// becomes a wire along the axis: five faces in series that conduct as the seam does.
+/// becomes a wire along the axis: five faces in series that conduct as the seam does. Once the axis
+/// is down to four cells, a wire would outweigh them; the faces between them stand in for the seam.
 template <class Real>
 struct BridgeSeams {
   GridView grid;
@@ -99,16 +100,15 @@ struct BridgeSeams {
     Real* const weight = records[place].weight;
     for (int axis = 0; axis < 3; ++axis) {
       if (!grid.periodic[axis]) continue;
-      const double cells = (grid.upper[axis] - grid.lower[axis]) / grid.size_in(tile);
+      const bool is_alone = grid.topology[tile].neighbour[2 * axis] == tile;
       const bool after_wire = ends_halfway(grid.topology[tile].neighbour[2 * axis], axis);
       team.for_each(64, [&](int line) {
         const auto face = [&](int step) -> Real& {
           return weight[face_index(axis, side_cell(2 * axis, line).with(axis, step))];
         };
-        if (cells < 2.5) {
-          // With two cells the seam runs beside the face between them; with one it does nothing.
-          face(1) = cells > 1.5 ? 2 * face(1) : 0;
-          for (int step = 2; step <= 9; ++step) face(step % 9) = 0;
+        if (is_alone && after_wire) {
+          for (int step = 1; step < 4 && face(0) > 0; ++step) face(step) *= 2;
+          face(0) = face(4) = 0;
           return;
         }
         if (after_wire) face(0) *= 5;
@@ -144,8 +144,13 @@ struct FinishRecord {
     team.barrier();
     const int active =
         team_sum<int>(team, tile_blocks, [&](int block) { return record.flags[block]; });
-    const int tangled = team_sum<int>(team, tile_blocks,
-                                      [&](int block) { return int{falls_apart(record, block)}; });
+    Real strongest = 0;
+    Kokkos::parallel_reduce(
+        Kokkos::TeamThreadRange(team.member, tile_faces),
+        [&](int n, Real& most) { most = greater(most, record.weight[n]); },
+        Kokkos::Max<Real>(strongest));
+    const int tangled = team_sum<int>(
+        team, tile_blocks, [&](int block) { return int{falls_apart(record, block, strongest)}; });
     const int uneven =
         team_sum<int>(team, tile_faces,
                       [&](int n) { return int{record.weight[n] != record.weight[0]}; }) +
@@ -186,23 +191,19 @@ struct FinishRecord {
   }
 
   /// Whether a block holds two sizeable parts with little or nothing between them, as on both
-  /// sides of a fin. One coarse value cannot correct both, so the smoother has to.
-  OCTOMG_INLINE static bool falls_apart(const kernels::TileCoefficients<Real>& record, int block) {
+  /// sides of a fin. One coarse value cannot correct both, so the smoother has to. Sizes are
+  /// judged against the tile's strongest face.
+  OCTOMG_INLINE static bool falls_apart(const kernels::TileCoefficients<Real>& record, int block,
+                                        Real strongest) {
     using namespace kernels;
     const ScalarRow<Real> row{block};
     const StoredStencil<Real, Real> a{&record};
-    Real diagonals[8];
-    Real largest = 0;
-    for_phases([&](int phase) {
-      diagonals[phase] = diagonal(row, a, phase) - a.extra(row, phase);
-      largest = greater(largest, diagonals[phase]);
-    });
     int sizeable = 0;
     int strong[3] = {};  // by axis: the cells with a strong face to their partner
     for_phases([&](int phase) {
-      if (5 * diagonals[phase] > largest) sizeable |= 1 << phase;
+      if (diagonal(row, a, phase) - a.extra(row, phase) > strongest) sizeable |= 1 << phase;
       unrolled<3>([&](int axis) {
-        strong[axis] |= int{40 * a.inner(row, axis, phase) > largest} << phase;
+        strong[axis] |= int{10 * a.inner(row, axis, phase) > strongest} << phase;
       });
     });
     int reached = sizeable & -sizeable;

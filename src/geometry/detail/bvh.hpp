@@ -111,7 +111,14 @@ struct Bvh {
     return sqrt(best);
   }
 
-  OCTOMG_INLINE double winding_number(Vec3 p) const {
+  /// Near a hole the winding number is close to ½, and the dipoles' error of a few percent matters.
+  OCTOMG_INLINE bool contains(Vec3 p) const {
+    const double rough = fabs(winding_number(p, 1));
+    return (fabs(rough - 0.5) > 0.25 ? rough : fabs(winding_number(p, 4))) > 0.5;
+  }
+
+  /// Dipoles stand for their triangles only `caution` times as far away as usual.
+  OCTOMG_INLINE double winding_number(Vec3 p, double caution) const {
     if (nodes(0).box.distance_squared(p) > 0) return 0;
     double angle = 0;
     for (int index = 0; index < nodes(0).skip;) {
@@ -119,7 +126,7 @@ struct Bvh {
       const Vec3 offset = dipole.centre - p;
       const double squared = dot(offset, offset);
       const BvhNode& node = nodes(index);
-      if (squared > dipole.far_squared) {
+      if (squared > caution * caution * dipole.far_squared) {
         angle += dot(offset, dipole.area) / (squared * sqrt(squared));
         index = node.skip;
         continue;

@@ -57,6 +57,10 @@ struct Edges {
     const auto plunges = [&](int from, int step) {
       // Continued to the next sample, the descent gives the mirror image of the value there.
       const double continued = 2 * at(from) - at(from - step);
+      // A curved surface that merely touches the node is told apart by a parabola.
+      const int behind = from - 2 * step;
+      if (behind >= 0 && behind <= edge_steps && 3 * (at(from) - at(from - step)) + at(behind) >= 0)
+        return false;
       return continued < 0 &&
              fabs(at(from + step) + continued) < 0.1 * (at(from - step) - at(from));
     };
@@ -148,7 +152,7 @@ void close_sheets(const Grid& grid, const Surface& surface, const Array<CellKind
     }
     for_batches(near, [&](const std::vector<int>& batch) {
       const TileSet tiles(batch);
-      surface.sample_nodes(tiles, level, 1.01, phi);
+      surface.sample_nodes(tiles, level, surface.level_set().is_distance() ? 1.01 : 4, phi);
       close_in_batch({grid.view(), tiles.list(), phi.data(), surface.zero(),
                       surface.level_set().is_distance()},
                      surface.level_set(), grid.view().sizes[level], kinds);

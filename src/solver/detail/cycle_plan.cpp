@@ -33,12 +33,13 @@ std::vector<int> choose_visits(const std::vector<LevelTiles>& levels, Cycle cycl
   std::vector<int> visits(levels.size(), cycle == Cycle::w ? 2 : 1);
   if (cycle != Cycle::automatic) return visits;
   std::vector<int> widest_so_far;
+  widest_so_far.reserve(levels.size());
   for (const LevelTiles& level : levels) {
     widest_so_far.push_back(
         std::max(widest_so_far.empty() ? 0 : widest_so_far.back(), level.all.size()));
   }
   const bool has_cuts = levels[root_level].irregular.size() > 0;
-  const double budget = (has_cuts ? 1.25 : 0.07) * widest_so_far.back();
+  const double budget = (has_cuts ? 1.6 : 0.07) * widest_so_far.back();
   double arrivals = 1;
   for (std::size_t level = levels.size() - 1; level > root_level; --level) {
     // Even an empty level costs its launches, so count at least a few tiles.

@@ -1,0 +1,102 @@
+#include "octomg/geometry/detail/orientation.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "octomg/core/detail/hash.hpp"
+
+namespace octomg::detail {
+namespace {
+
+std::uint64_t hash_of(Vec3 point) {
+  std::uint64_t hash = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double value = point[axis] + 0.0;  // turns −0 into +0
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    hash = mix(hash + bits);
+  }
+  return hash;
+}
+
+struct HalfEdge {
+  std::uint64_t key;  ///< the same in both directions
+  int triangle;
+  bool ascends;
+};
+
+template <class F>
+void for_half_edges(const std::vector<Triangle>& triangles, const F& f) {
+  int number = 0;
+  for (const Triangle& t : triangles) {
+    const std::array<std::uint64_t, 4> ends = {hash_of(t.a), hash_of(t.b), hash_of(t.c),
+                                               hash_of(t.a)};
+    const bool is_degenerate = ends[0] == ends[1] || ends[1] == ends[2] || ends[2] == ends[3];
+    for (int n = 0; n < 3 && !is_degenerate; ++n) {
+      const auto [low, high] = std::minmax(ends[n], ends[n + 1]);
+      f(HalfEdge{mix(low + 3 * high), number, ends[n] == low});
+    }
+    ++number;
+  }
+}
+
+struct Adjacent {
+  int triangle = -1;
+  bool disagrees = false;
+};
+
+/// Only an edge of exactly two triangles says how they should face.
+std::vector<std::array<Adjacent, 3>> adjacency_of(const std::vector<Triangle>& triangles) {
+  std::vector<HalfEdge> edges;
+  for_half_edges(triangles, [&](const HalfEdge& edge) { edges.push_back(edge); });
+  std::sort(edges.begin(), edges.end(),
+            [](const HalfEdge& a, const HalfEdge& b) { return a.key < b.key; });
+  std::vector<std::array<Adjacent, 3>> adjacent(triangles.size());
+  std::vector<std::uint8_t> used(triangles.size());
+  const auto link = [&](const HalfEdge& from, const HalfEdge& to) {
+    adjacent[from.triangle][used[from.triangle]++] = {to.triangle, from.ascends == to.ascends};
+  };
+  for (std::size_t first = 0, last = 0; first < edges.size(); first = last) {
+    while (last < edges.size() && edges[last].key == edges[first].key) ++last;
+    if (last - first != 2) continue;
+    link(edges[first], edges[first + 1]);
+    link(edges[first + 1], edges[first]);
+  }
+  return adjacent;
+}
+
+}  // namespace
+
+bool edges_cancel(const std::vector<Triangle>& triangles) {
+  std::uint64_t sum = 0;  // opposite edges cancel in it, so no table is needed
+  for_half_edges(triangles,
+                 [&](const HalfEdge& edge) { sum += edge.ascends ? edge.key : -edge.key; });
+  return sum == 0;
+}
+
+void orient_consistently(std::vector<Triangle>& triangles) {
+  const std::vector<std::array<Adjacent, 3>> adjacent = adjacency_of(triangles);
+  std::vector<int> facing(triangles.size());  // ±1 against the first triangle of its part
+  for (std::size_t seed = 0; seed < triangles.size(); ++seed) {
+    if (facing[seed] != 0) continue;
+    facing[seed] = 1;
+    std::vector<int> part{static_cast<int>(seed)};
+    double vote = 0;
+    for (std::size_t n = 0; n < part.size(); ++n) {
+      const int own = part[n];
+      const Triangle& t = triangles[own];
+      vote += facing[own] * norm(cross(t.b - t.a, t.c - t.a));
+      for (const Adjacent& next : adjacent[own]) {
+        if (next.triangle < 0 || facing[next.triangle] != 0) continue;
+        facing[next.triangle] = next.disagrees ? -facing[own] : facing[own];
+        part.push_back(next.triangle);
+      }
+    }
+    for (const int own : part) {
+      if ((facing[own] < 0) != (vote < 0)) std::swap(triangles[own].b, triangles[own].c);
+    }
+  }
+}
+
+}  // namespace octomg::detail

@@ -1,0 +1,17 @@
+// Which way the triangles of a mesh face. Vertices with equal coordinates count as one.
+#pragma once
+
+#include <vector>
+
+#include "octomg/geometry/detail/bvh.hpp"
+
+namespace octomg::detail {
+
+/// Whether every edge is matched by one in the opposite direction.
+bool edges_cancel(const std::vector<Triangle>& triangles);
+
+/// Turns over the triangles that disagree with their neighbours. Each connected part keeps the
+/// orientation that most of its area has, so the inner wall of a hollow body stays inward.
+void orient_consistently(std::vector<Triangle>& triangles);
+
+}  // namespace octomg::detail
