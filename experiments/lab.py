@@ -61,12 +61,13 @@ class Lab:
 
     def run(self, program: str, *arguments: str, threads: int | None = None) -> Measured:
         command = (str(self.build / program), *arguments)
-        if threads:
-            command += (f"--kokkos-num-threads={threads}",)
-        if command not in self.seen:
+        key = (*command, str(threads))
+        if key not in self.seen:
             environment = {"OMP_PROC_BIND": "spread"} | dict(os.environ)
+            if threads:
+                environment["KOKKOS_NUM_THREADS"] = str(threads)
             done = subprocess.run(command, capture_output=True, text=True, env=environment)
             if done.returncode != 0:
                 raise RunFailed(f"{' '.join(command)}: status {done.returncode}: {done.stderr}")
-            self.seen[command] = json.loads(done.stdout)
-        return self.seen[command]
+            self.seen[key] = json.loads(done.stdout)
+        return self.seen[key]

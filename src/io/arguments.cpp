@@ -33,7 +33,11 @@ std::variant<Arguments, int> parse_arguments(int argc, char** argv, const std::s
 
   std::vector<std::string> reversed;
   for (int n = argc - 1; n > 0; --n) {
-    if (std::string_view(argv[n]).substr(0, 9) != "--kokkos-") reversed.emplace_back(argv[n]);
+    const std::string word = argv[n];
+    // Kokkos 3 has another name for this flag, but every version reads the variable.
+    if (word.find("--kokkos-num-threads=") == 0)
+      setenv("KOKKOS_NUM_THREADS", word.substr(word.find('=') + 1).c_str(), 1);
+    if (word.find("--kokkos-") != 0) reversed.push_back(word);
   }
   try {
     app.parse(reversed);

@@ -142,24 +142,25 @@ def test_profile_lists_kernels_by_level(case):
     assert ["level", "2", "smooth"] in [line.split()[:3] for line in table.splitlines()]
 
 
-# Volume over the cube of the longest side, as trimesh computes it for its own models.
+# Volume over the cube of the longest side, as trimesh computes it for its own models. Its formula
+# needs a closed, oriented mesh, so two values are ours: multibody has facets that face inward and
+# gets the volume of its bodies' convex hulls; the teapot is open and gets the volume in which the
+# exact winding number is above one half, from 32,768 Sobol points.
 @pytest.mark.skipif(not PUBLIC_MESHES.is_dir(), reason="the public meshes are not here")
 @pytest.mark.parametrize(
     ("name", "volume"),
     [
         ("angle_block.STL", 0.46354),
         ("featuretype.STL", 0.09302),
-        # trimesh gives 0.01089, since some facets face inward; this is the two bodies' convex hulls.
         ("multibody.stl", 0.00576),
         ("negative_indices.obj", 1.0),
         ("sphere.ply", 0.51909),
         ("octagonal_pocket.ply", 0.02096),
-        ("teapot.stl", 0.097),
+        ("teapot.stl", 0.0915),
     ],
 )
 def test_public_meshes(case, name, volume):
     text = f"[[solid]]\nmesh = '{PUBLIC_MESHES / name}'\nfit = 0.7\nrefine = 3\n"
     result = report(case(text + HELD), "grid.cells=[32,32,32]")
-    tolerance = 0.05 if name == "teapot.stl" else 0.02
-    assert (1 - result["fluid_volume"]) / 0.7**3 == pytest.approx(volume, rel=tolerance)
+    assert (1 - result["fluid_volume"]) / 0.7**3 == pytest.approx(volume, rel=0.02)
     assert result["iterations"] <= 30

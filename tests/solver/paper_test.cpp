@@ -66,7 +66,7 @@ TEST(SlowPaper, DefaultIterationsDoNotGrowWithSize) {
       const Result tank =
           paper::Tank(paper::make_grid(shape, level, paper::Tank::band), shape, {}).solve();
       EXPECT_LE(tank.residual, 1e-6);
-      EXPECT_LE(tank.iterations, shape == Shape::star ? 8 : 6);
+      EXPECT_LE(tank.iterations, shape == Shape::sphere ? 6 : 8);
     }
   }
 }
@@ -88,7 +88,8 @@ TEST(SlowPaper, OnlyTheConservativeJunctionIsSecondOrder) {
 
 TEST(SlowPaper, TankIsHydrostatic) {
   for (const Shape shape : {Shape::sphere, Shape::star}) {
-    paper::Tank tank(Grid(cube(32), {Refinement::solid(paper::level_set(shape), 2)}), shape, {});
+    // On a coarser base the refinement would reach the layer of air, and bend its surface.
+    paper::Tank tank(Grid(cube(64), {Refinement::solid(paper::level_set(shape), 2)}), shape, {});
     const FaceField velocity = paper::Tank::falling(tank.solver.grid());
     const Result result = tank.solver.project(velocity, tank.p);
     EXPECT_LE(result.divergence, 1.05e-6);

@@ -89,7 +89,7 @@ class BvhBuilder {
     Box centres;
     for (int n = first; n < last; n += 1 + (last - first) / 256) centres.include(items_[n].centre);
     const Vec3 spread = centres.upper - centres.lower;
-    double Vec3::*axis = spread.x >= spread.y ? &Vec3::x : &Vec3::y;
+    auto axis = spread.x >= spread.y ? &Vec3::x : &Vec3::y;
     if (spread.z > spread.*axis) axis = &Vec3::z;
     const int middle = first + (last - first) / 2;
     std::nth_element(

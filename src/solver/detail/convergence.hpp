@@ -22,7 +22,7 @@ class Convergence {
   /// Rounding parts the recurrence from the true residual, so it is replaced by that whenever it
   /// has fallen far, and before it is believed. Single precision trusts it, as the paper does.
   bool needs_true_residual(double recurrence) const {
-    const double fall = precision_ == Precision::mixed ? 1e-3 : 1e-10;
+    constexpr double fall = 1e-3;
     return precision_ != Precision::single && recurrence <= std::max(tolerance_, fall * verified_);
   }
 
