@@ -86,18 +86,19 @@ TEST(SlowPaper, OnlyTheConservativeJunctionIsSecondOrder) {
   EXPECT_NEAR(order(Junction::direct), 0.94, 0.1);
 }
 
+// With the surface on the domain's side: the paper's layer of air is bent wherever it is refined.
 TEST(SlowPaper, TankIsHydrostatic) {
   for (const Shape shape : {Shape::sphere, Shape::star}) {
-    // On a coarser base the refinement would reach the layer of air, and bend its surface.
-    paper::Tank tank(Grid(cube(64), {Refinement::solid(paper::level_set(shape), 2)}), shape, {});
-    const FaceField velocity = paper::Tank::falling(tank.solver.grid());
-    const Result result = tank.solver.project(velocity, tank.p);
-    EXPECT_LE(result.divergence, 1.05e-6);
-    EXPECT_LT(tank.error(), 1e-6);
-    double fastest = 0;
-    for (const Vec3 u : to_host(cell_velocities(tank.solver, velocity)))
-      fastest = std::max(fastest, norm(u));
-    EXPECT_LT(fastest, 1e-2);
+    const Grid grid(cube(32), {Refinement::solid(paper::level_set(shape), 2)});
+    Problem problem;
+    problem.solids = {paper::level_set(shape)};
+    problem.boundary[y_max] = Boundary::dirichlet(0);
+    Solver solver(grid, problem);
+    const FaceField velocity = paper::Tank::falling(grid);
+    const CellField p = grid.cell_field();
+    EXPECT_LE(solver.project(velocity, p).divergence, 1.05e-6);
+    EXPECT_LT(solver.error(p, on_host([](Vec3 at) { return 1 - at.y; })).max, 1e-6);
+    EXPECT_LT(kinetic_energy(solver, velocity), 1e-12);
   }
 }
 
