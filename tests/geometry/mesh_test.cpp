@@ -31,6 +31,13 @@ TEST(Mesh, HasTheSignedDistanceOfItsShape) {
   EXPECT_LT(largest_difference(to_host(grid.cell_field(mesh.level_set())), exact), 1e-14);
 }
 
+TEST(Mesh, IsClosedThoughItsCornersDifferByRounding) {
+  TriangleMesh mesh = box_mesh({0, 0, 0}, {1, 1, 1});
+  mesh.vertices.push_back({1e-16, -1e-14, 0});
+  mesh.triangles[0][0] = 8;
+  EXPECT_TRUE(MeshDistance(mesh).is_closed());
+}
+
 TEST(Mesh, TurnsAboutXThenYThenZ) {
   const Pose pose = Pose::from_degrees({90, 0, 90}, {1, 2, 3});
   EXPECT_LT(norm(pose.to_world({0, 1, 0}) - Vec3{1, 2, 4}), 1e-15);

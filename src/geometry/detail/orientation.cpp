@@ -2,20 +2,20 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 
 #include "octomg/core/detail/hash.hpp"
 
 namespace octomg::detail {
 namespace {
 
-std::uint64_t hash_of(Vec3 point) {
+/// Exporters write the same corner with different rounding, so corners are compared on a lattice.
+/// It is offset, because round coordinates would otherwise lie on its borders.
+std::uint64_t hash_of(Vec3 point, const Box& box) {
+  const double steps_per_length = 0x1p20 / (norm(box.upper - box.lower) + 1e-290);
   std::uint64_t hash = 0;
   for (int axis = 0; axis < 3; ++axis) {
-    const double value = point[axis] + 0.0;  // turns −0 into +0
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &value, sizeof bits);
-    hash = mix(hash + bits);
+    hash = mix(hash + static_cast<std::uint64_t>(
+                          (point[axis] - box.lower[axis]) * steps_per_length + 0.382));
   }
   return hash;
 }
@@ -28,10 +28,14 @@ struct HalfEdge {
 
 template <class F>
 void for_half_edges(const std::vector<Triangle>& triangles, const F& f) {
+  Box box;
+  for (const Triangle& t : triangles) {
+    for (const Vec3 corner : {t.a, t.b, t.c}) box.include(corner);
+  }
   int number = 0;
   for (const Triangle& t : triangles) {
-    const std::array<std::uint64_t, 4> ends = {hash_of(t.a), hash_of(t.b), hash_of(t.c),
-                                               hash_of(t.a)};
+    const std::array<std::uint64_t, 4> ends = {hash_of(t.a, box), hash_of(t.b, box),
+                                               hash_of(t.c, box), hash_of(t.a, box)};
     const bool is_degenerate = ends[0] == ends[1] || ends[1] == ends[2] || ends[2] == ends[3];
     for (int n = 0; n < 3 && !is_degenerate; ++n) {
       const auto [low, high] = std::minmax(ends[n], ends[n + 1]);

@@ -1,4 +1,4 @@
-// Which way the triangles of a mesh face. Vertices with equal coordinates count as one.
+// Which way the triangles of a mesh face. Vertices within about a millionth of its size are one.
 #pragma once
 
 #include <vector>
