@@ -1,7 +1,8 @@
 """The sinusoid.
 
 V-cycle and plain PCG to 1e-8, in mixed precision, so that the tolerance is a true residual. The
-paper's "GMG" error curve is the direct, non-conservative T-junction.
+paper's "GMG" error curve is the direct, non-conservative T-junction. The solution is zero
+on the plane of the paper's slices, so they show cells half their width away from it.
 """
 
 from experiments import data

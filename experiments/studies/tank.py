@@ -2,10 +2,10 @@
 
 W-cycle with ω = 1.5 and plain PCG to 1e-6. The paper plots the cell-integrated divergence, which
 shrinks with the cells and stalls at a floor. Here gradient and divergence use the operator's own
-fluxes, so what is left is the solver's residual: it has no floor and no order of convergence. The
-sound measure of accuracy is the error against the hydrostatic pressure, which is zero to the
-tolerance except on the smallest grids. There the refinement reaches the layer of air cells, whose
-surface then lies at two heights.
+fluxes, so what is left is the solver's residual: it has no floor, and its fitted order only shows
+the cells shrinking. The sound measure is the error against the hydrostatic pressure, which is zero
+to the tolerance except on the smallest grids. There the refinement reaches the layer of air cells,
+whose surface then lies at two heights.
 """
 
 from experiments import data
