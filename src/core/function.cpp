@@ -40,13 +40,10 @@ void Function::evaluate(const Array<const Vec3>& points, const Array<double>& va
 
 std::vector<double> Function::evaluate(const std::vector<Vec3>& points, double reach) const {
   const auto on_device = detail::uninitialized<double>("values", detail::length(points));
-  evaluate(detail::to_device("points", points), on_device, reach);
-  std::vector<double> values = detail::to_host(on_device);
-  for (std::size_t n = 0; n < values.size(); ++n) {
-    if (!std::isfinite(values[n]))
-      detail::reject(*this, values[n], points[n], detail::Allowed::finite);
-  }
-  return values;
+  const auto at = detail::to_device("points", points);
+  evaluate(at, on_device, reach);
+  detail::require_finite(*this, at, on_device);
+  return detail::to_host(on_device);
 }
 
 void detail::reject(const Function& function, double value, Vec3 point, Allowed allowed) {
@@ -55,6 +52,20 @@ void detail::reject(const Function& function, double value, Vec3 point, Allowed 
   throw InputError(text(function.name().empty() ? "a function" : function.name(), " is ",
                         std::isnan(value) ? "not a number" : text(value), " at ", point,
                         "; expected ", expected.at(static_cast<std::size_t>(allowed))));
+}
+
+void detail::require_finite(const Function& function, const Array<const Vec3>& points,
+                            const Array<const double>& values) {
+  const double* const all = values.data();
+  Index bad = 0;
+  Kokkos::parallel_reduce(
+      "octomg::check_values", kernels::Range(0, length(values)),
+      KOKKOS_LAMBDA(Index n, Index & least) {
+        if (!kernels::is_finite(all[n]) && n < least) least = n;
+      },
+      Kokkos::Min<Index>(bad));
+  if (bad < length(values))
+    reject(function, to_host(values)[bad], to_host(points)[bad], Allowed::finite);
 }
 
 Function detail::with_role(const Function& function, const std::string& role) {

@@ -13,49 +13,57 @@ namespace {
 
 /// What a lattice of samples in a box shows of a function.
 struct Survey {
-  double least = Function::unlimited;
-  double most = -Function::unlimited;
-  double slope = 0;  ///< an estimate of the largest |∇φ|
+  double least;
+  double most;
+  double slope;  ///< an estimate of the largest |∇φ|
   Vec3 least_at;
 };
 
-Survey summarize(const double* values, const Vec3* points, int side, double spacing) {
-  Survey survey;
+OCTOMG_INLINE Survey summarize(const double* values, const Vec3* points, int side, double spacing) {
+  using kernels::greater;
+  Survey survey{values[0], values[0], 0, points[0]};
   Vec3 steepest;
   for (int n = 0; n < side * side * side; ++n) {
     if (values[n] < survey.least) survey.least_at = points[n];
-    survey.least = std::min(survey.least, values[n]);
-    survey.most = std::max(survey.most, values[n]);
+    survey.least = kernels::lesser(survey.least, values[n]);
+    survey.most = greater(survey.most, values[n]);
     for (int axis = 0, stride = 1; axis < 3; ++axis, stride *= side) {
       if (n / stride % side == 0) continue;
-      steepest =
-          steepest.with(axis, std::max(steepest[axis], std::abs(values[n] - values[n - stride])));
+      steepest = steepest.with(axis, greater(steepest[axis], fabs(values[n] - values[n - stride])));
     }
   }
   survey.slope = norm(steepest) / spacing;
   return survey;
 }
 
-/// Samples side³ points in each of the chosen boxes, corners included.
+/// Samples Side³ points in each of the chosen boxes, corners included.
+template <int Side>
 std::vector<Survey> survey(const Function& f, const std::vector<TileBox>& boxes,
-                           const std::vector<std::size_t>& chosen, int side,
+                           const std::vector<std::size_t>& chosen,
                            double reach = Function::unlimited) {
-  const int count = side * side * side;
-  std::vector<Vec3> points;
-  points.reserve(chosen.size() * count);
-  for (const std::size_t box : chosen) {
-    for (int n = 0; n < count; ++n) {
-      const Vec3 at = to_vec3({n % side, n / side % side, n / (side * side)});
-      points.push_back(boxes[box].lower + at * (boxes[box].side / (side - 1)));
-    }
-  }
-  const std::vector<double> values = f.evaluate(points, reach);
-  std::vector<Survey> surveys;
-  for (std::size_t n = 0; n < chosen.size(); ++n) {
-    surveys.push_back(summarize(&values[n * count], &points[n * count], side,
-                                boxes[chosen[n]].side / (side - 1)));
-  }
-  return surveys;
+  constexpr int count = Side * Side * Side;
+  const auto all = detail::to_device("boxes", boxes);
+  const auto which = detail::to_device("chosen_boxes", chosen);
+  const auto points = detail::uninitialized<Vec3>("points", detail::length(chosen) * count);
+  const auto values = detail::uninitialized<double>("values", detail::length(points));
+  const auto surveys = detail::uninitialized<Survey>("surveys", detail::length(chosen));
+  Kokkos::parallel_for(
+      "octomg::place_lattices", kernels::Range(0, detail::length(points)),
+      KOKKOS_LAMBDA(Index point) {
+        const TileBox& box = all(which(point / count));
+        const auto n = static_cast<int>(point % count);
+        points(point) = box.lower + to_vec3({n % Side, n / Side % Side, n / (Side * Side)}) *
+                                        (box.side / (Side - 1));
+      });
+  f.evaluate(points, values, reach);
+  detail::require_finite(f, points, values);
+  Kokkos::parallel_for(
+      "octomg::survey_lattices", kernels::Range(0, detail::length(surveys)),
+      KOKKOS_LAMBDA(Index n) {
+        surveys(n) = summarize(&values(n * count), &points(n * count), Side,
+                               all(which(n)).side / (Side - 1));
+      });
+  return detail::to_host(surveys);
 }
 
 std::vector<std::size_t> all_of(const std::vector<TileBox>& boxes) {
@@ -76,7 +84,7 @@ std::vector<bool> negative_somewhere(const Function& f, const std::vector<TileBo
   std::vector<TileBox> windows = tiles;
   std::vector<std::size_t> open = all_of(tiles);
   for (int zoom = 0; zoom < 16 && !open.empty(); ++zoom) {
-    const std::vector<Survey> surveys = survey(f, windows, open, 5);
+    const std::vector<Survey> surveys = survey<5>(f, windows, open);
     std::vector<std::size_t> undecided;
     for (std::size_t n = 0; n < open.size(); ++n) {
       const TileBox& tile = tiles[open[n]];
@@ -122,8 +130,8 @@ std::vector<bool> near_surface(const Function& f, const std::vector<TileBox>& ti
   const double margin = clearance * tiles.front().side / 8;
   const std::vector<std::size_t> open =
       f.is_distance() ? settle_by_distance(f, tiles, band, split) : all_of(tiles);
-  const std::vector<Survey> surveys = survey(
-      f, tiles, open, 5, f.is_distance() ? 1.01 * std::max(band, margin) : Function::unlimited);
+  const std::vector<Survey> surveys = survey<5>(
+      f, tiles, open, f.is_distance() ? 1.01 * std::max(band, margin) : Function::unlimited);
   for (std::size_t n = 0; n < open.size(); ++n) {
     const double near = margin * (f.is_distance() ? 1 : surveys[n].slope);
     split[open[n]] = surveys[n].least <= std::max(band, near) && surveys[n].most >= -near;
@@ -138,7 +146,7 @@ Refinement Refinement::surface(const Function& level_set, int levels, double ban
   const Function f = detail::with_role(level_set, "a refinement surface");
   return {levels, [f, band](const std::vector<TileBox>& tiles) {
             std::vector<bool> split;
-            for (const Survey& corners : survey(f, tiles, all_of(tiles), 2)) {
+            for (const Survey& corners : survey<2>(f, tiles, all_of(tiles))) {
               split.push_back(corners.most >= 0 && corners.least < band);
             }
             return split;

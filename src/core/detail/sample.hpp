@@ -10,6 +10,10 @@ enum class Allowed { finite, non_negative, positive };
 
 [[noreturn]] void reject(const Function& function, double value, Vec3 point, Allowed allowed);
 
+/// Throws if one of a function's values at these points is not finite.
+void require_finite(const Function& function, const Array<const Vec3>& points,
+                    const Array<const double>& values);
+
 /// Names a function by what it is used for, unless its maker has named it.
 Function with_role(const Function& function, const std::string& role);
 

@@ -1,4 +1,4 @@
-// The octree of tiles, on the host.
+// The host's copy of the octree, from which it lists the tiles for each kernel.
 #pragma once
 
 #include <vector>
