@@ -89,7 +89,9 @@ void register_kernels() {
   add_step("smooth", Operation::smooth_red);
   add_step("smooth_from_zero", Operation::smooth_from_zero);
   add_step("restrict", Operation::restrict);
+  add_step("restrict_from_zero", Operation::restrict_from_zero);
   add_step("prolong", Operation::prolong);
+  add_step("prolong_from_zero", Operation::prolong_from_zero);
   add_kernel("apply", apply_traffic, [](const Tiles& t, const auto& time) {
     const detail::Buffer<float> q("q", t.grid.cell_count(), 0);
     const auto sums = detail::filled<kernels::Sums<double>>("sums", t.grid.tile_count());

@@ -23,8 +23,10 @@ inline Traffic traffic_of(kernels::Operation operation) {
     case Operation::clear: return {4, 0, 0};
     case Operation::smooth_from_zero: return {6, 15.5, 0.5};
     case Operation::restrict: return {8.5, 17.5, 16};
+    case Operation::restrict_from_zero: return {4.5, 0.5, 1};
     case Operation::add_flux: return {12, 17.5, 15};
     case Operation::prolong: return {8.5, 0.5, 1};
+    case Operation::prolong_from_zero: return {6.5, 16, 5};
     default: return {8, 15.5, 8.5};
   }
 }

@@ -15,8 +15,10 @@ enum class Operation {
   smooth_red,
   smooth_black,
   restrict,
+  restrict_from_zero,
   add_flux,
-  prolong
+  prolong,
+  prolong_from_zero
 };
 
 struct Step {
@@ -44,8 +46,10 @@ OCTOMG_INLINE void with_kernel(const Step& step, const CycleFields<Real>& f, con
     case Operation::smooth_red: return call(Smooth<Real, red>{f.matrix, f.u, f.b, factor});
     case Operation::smooth_black: return call(Smooth<Real, black>{f.matrix, f.u, f.b, factor});
     case Operation::restrict: return call(Restrict<Real>{f.matrix, f.u, f.b, factor, step.fas});
+    case Operation::restrict_from_zero: return call(RestrictFromZero<Real>{f.matrix, f.b, factor});
     case Operation::add_flux: return call(AddCoarseFlux<Real>{f.matrix, f.u, f.b});
     case Operation::prolong: return call(Prolong<Real>{f.matrix, f.u, factor, step.fas});
+    case Operation::prolong_from_zero: return call(ProlongFromZero<Real>{f.matrix, f.u, f.b});
   }
 }
 

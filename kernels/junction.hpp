@@ -5,22 +5,22 @@
 
 namespace octomg::kernels {
 
-constexpr int side_blocks = 16;
-
-/// Calls put(cell, ghost) for the four cells that the n-th block along a side has on that side.
+/// Calls put(phase, ghost) for the cells of `Colour` that a row's blocks have on a side of the
+/// tile. Lanes whose block does not touch that side get values without meaning.
 ///
 /// With m the block's mean and c the coarse leaf across, the ghost is p_i + ½(p_c − m): the four
 /// fine fluxes then add up to exactly the flux that c sees. Ghosts are never stored in a field.
-template <class Value, class Stencil, class Put>
-OCTOMG_INLINE void junction_ghosts(const TileNode& node, const Stencil& a, const Value* fine,
-                                   const Value* coarse, int side, int n, const Put& put) {
+template <int Colour, class Row, class Stencil, class Value, class Put>
+OCTOMG_INLINE void junction_ghosts(Row row, const TileNode& node, const Stencil& a,
+                                   const Value* fine, const Value* coarse, int side,
+                                   const Put& put) {
   const int axis = axis_of(side);
-  const Int3 block = block_of(side_cell(side, 2 * (n & 3) + 16 * (n >> 2)));
-  const ScalarRow<Value> row{block_index(block)};
-  const Int3 across = node.in_parent(block).with(axis, is_high(side) != 0 ? 0 : tile_side - 1);
-  const Value step = (coarse[cell_index(across)] - block_mean(row, a, fine)) / 2;
-  for_phases([&](int phase) {
-    if (bit_of(phase, axis) == is_high(side)) put(block, phase, row.load(fine, phase) + step);
+  const Value* const octant = coarse + octant_offset(phase_of(node.at) ^ (1 << axis));
+  const auto across = row.gather(
+      [&](Int3 block) { return octant[cell_index(block.with(axis, 3 - 3 * is_high(side)))]; });
+  const auto step = (across - block_mean(row, a, fine)) / 2;
+  for_phases<Colour>([&](int phase) {
+    if (bit_of(phase, axis) == is_high(side)) put(phase, row.load(fine, phase) + step);
   });
 }
 
@@ -28,14 +28,14 @@ OCTOMG_INLINE void junction_ghosts(const TileNode& node, const Stencil& a, const
 template <class Row, class T>
 OCTOMG_INLINE void store_in_parent(Row row, const TileNode& node, T* parent,
                                    typename Row::Pack value) {
-  T* const octant = parent + cell_index(node.in_parent({}));
+  T* const octant = parent + octant_offset(phase_of(node.at));
   row.scatter(value,
               [&](Int3 block, auto lane) { octant[cell_index(block)] = static_cast<T>(lane); });
 }
 
 template <class Row, class T>
 OCTOMG_INLINE auto load_from_parent(Row row, const TileNode& node, const T* parent) {
-  const T* const octant = parent + cell_index(node.in_parent({}));
+  const T* const octant = parent + octant_offset(phase_of(node.at));
   return row.gather([&](Int3 block) { return octant[cell_index(block)]; });
 }
 

@@ -47,11 +47,10 @@ constexpr bool names_its_reads<Kernel, decltype(Kernel{}.reads(std::declval<Look
 template <class Kernel>
 OCTOMG_FLATTEN [[gnu::noinline]] void run_in_simd_form(const Kernel kernel, TileList list) {
   for (int n = 0; n < list.count; ++n) {
-    Lookahead ahead;
-    if constexpr (names_its_reads<Kernel>) {
-      if (n + Lookahead::tiles_ahead < list.count)
-        kernel.reads(ahead, list.tiles[n + Lookahead::tiles_ahead]);
-    }
+    Lookahead::HaloPieces halo;
+    Lookahead ahead(halo);
+    if constexpr (names_its_reads<Kernel>)
+      kernel.reads(ahead, list.tiles[lesser(n + Lookahead::tiles_ahead, list.count - 1)]);
     kernel(SimdTeam<typename Kernel::Value>{ahead}, list.tiles[n]);
   }
 }

@@ -15,49 +15,89 @@ class Lookahead {
  public:
   static constexpr int tiles_ahead = 2;
 
+  /// Pieces of four cache lines. They lie apart, so that the rest can stay in registers.
+  struct HaloPieces {
+    const char* first[32];
+    int count = 0;
+  };
+
+  explicit Lookahead(HaloPieces& halo) : halo_(halo) {}
+
   template <class T>
   void cells(const T* tile, int colour = both_colours) {
-    if (colour == both_colours) return range(tile, tile_cells);
-    range(tile + colour * (tile_cells / 2), tile_cells / 2);
+    constexpr int half = tile_cells / 2;
+    const int count = colour == both_colours ? tile_cells : half;
+    fields_[field_count_++] = {bytes(colour == black ? tile + half : tile), lines_of<T>(count)};
   }
 
   template <class Real>
   void stencil(const Matrix<Real>& matrix, int tile, int colour = both_colours) {
+    const TileStencil<Real>& stencil = matrix.stencils[tile];
+    weights_.lines = lines_of<Real>(tile_faces);
+    extra_.lines = lines_of<Real>(colour == both_colours ? tile_cells : tile_cells / 2);
+    if (stencil.slot < 0 || stencil.is_shared) return;
+    weights_.first = bytes(matrix.pool[stencil.slot].weight);
+    extra_.first = bytes(matrix.pool[stencil.slot].extra + (colour == black ? tile_cells / 2 : 0));
+  }
+
+  template <class Real>
+  static void flags(const Matrix<Real>& matrix, int tile) {
     const int slot = matrix.stencils[tile].slot;
-    if (slot < 0 || matrix.stencils[tile].is_shared) return;
-    range(matrix.pool[slot].weight, tile_faces);
-    cells(matrix.pool[slot].extra, colour);
+    if (slot >= 0)
+      Span{bytes(matrix.pool[slot].flags), lines_of<std::int32_t>(tile_blocks)}.fetch<1>(0);
   }
 
   /// What cells of a colour read in those neighbours that are not in cache or on their way there.
   template <int Colour = both_colours, class T>
-  OCTOMG_FLATTEN [[gnu::noinline]] void halo(const Topology& topology, const TileField<T>& field,
-                                             int tile) {
+  void halo(const Topology& topology, const TileField<T>& field, int tile) {
+    name_halo<Colour>(topology[tile], field, tile, halo_);
+  }
+
+  /// Asks for one of Parts equal parts of all that was named.
+  template <int Parts>
+  void fetch(int part) const {
+    unrolled<max_fields>([&](int n) { fields_[n].fetch<Parts>(part); });
+    if (weights_.first != nullptr) {
+      weights_.fetch<Parts>(part);
+      extra_.fetch<Parts>(part);
+    }
+    for (int n = part; n < halo_.count; n += Parts) Span{halo_.first[n], 4}.fetch<1>(0);
+  }
+
+ private:
+  static constexpr int max_fields = 3;
+  static constexpr Index line_bytes = 64;
+
+  struct Span {
+    const char* first = nullptr;
+    int lines = 0;
+
+    template <int Parts>
+    void fetch(int part) const {
+      const int share = (lines + Parts - 1) / Parts;
+      for (int line = 0; line < share; ++line)
+        prefetch(first + line_bytes * share * part + line_bytes * line);
+    }
+  };
+
+  template <int Colour, class T>
+  OCTOMG_FLATTEN [[gnu::noinline]] static void name_halo(const TileNode& node,
+                                                         const TileField<T> field, int tile,
+                                                         HaloPieces& halo) {
     unrolled<6>([&](int side) {
-      const int next = topology[tile].neighbour[side];
+      const int next = node.neighbour[side];
       if (next == no_tile || (next > tile - 64 && next <= tile + 1)) return;
       const T* const values = field[next];
       for_phases([&](int phase) {
         if (colour_of(phase) == Colour || bit_of(phase, axis_of(side)) == is_high(side)) return;
         const T* const first = values + phase_offset(phase);
         if (axis_of(side) == 2) return prefetch(first + (is_high(side) != 0 ? 0 : 48));
-        for (std::size_t n = 0; n < sizeof(T) / 4; ++n) short_[shorts_++] = bytes(first) + 256 * n;
+        for (std::size_t n = 0; n < sizeof(T) / 4; ++n)
+          halo.first[halo.count++] = bytes(first) + 256 * n;
       });
     });
   }
 
-  /// Asks for one of Parts equal parts of all that was named.
-  template <int Parts>
-  void fetch(int part) const {
-    for (int n = 0; n < longs_; ++n) {
-      unrolled<16 / Parts>(
-          [&](int line) { prefetch(long_[n] + Index{64} * (part * (16 / Parts) + line)); });
-    }
-    if (part % (Parts / 4) != 0) return;
-    for (int n = 0; n < shorts_; ++n) prefetch(short_[n] + Index{64} * (part / (Parts / 4)));
-  }
-
- private:
   static void prefetch(const void* address) {
     __builtin_prefetch(address);
     asm volatile("");  // or GCC takes the callers for functions without effect, and drops them
@@ -66,15 +106,13 @@ class Lookahead {
   static const char* bytes(const void* address) { return static_cast<const char*>(address); }
 
   template <class T>
-  void range(const T* first, std::size_t count) {
-    for (std::size_t at = 0; at < count * sizeof(T); at += 1024)
-      long_[longs_++] = bytes(first) + at;
+  static constexpr int lines_of(int count) {
+    return static_cast<int>(count * sizeof(T) / line_bytes);
   }
 
-  const char* long_[40];   ///< pieces of 16 cache lines
-  const char* short_[32];  ///< pieces of 4
-  int longs_ = 0;
-  int shorts_ = 0;
+  Span fields_[max_fields], weights_, extra_;
+  int field_count_ = 0;
+  HaloPieces& halo_;
 };
 
 }  // namespace octomg::kernels

@@ -40,6 +40,39 @@ struct Restrict {
   }
 };
 
+/// Restrict for u = 0, where the residual is b itself.
+///
+/// A coarse cell sees a Dirichlet value at twice the distance, so a source next to one would have
+/// twice its effect. No smoother has cleared that source, and so it counts half.
+template <class Real>
+struct RestrictFromZero {
+  using Value = Real;
+  Matrix<Real> matrix;
+  TileField<Real> b;
+  Real scale;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    const TileNode& node = matrix.topology[tile];
+    const Real* const rhs = b[tile];
+    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+      team.for_rows([&](auto row) {
+        auto sum = row.all(0);
+        for_phases([&](int phase) {
+          sum += (1 - a.flag(row, held_flag + phase) / 2) * row.load(rhs, phase);
+        });
+        store_in_parent(row, node, b[node.parent], scale * sum);
+      });
+    });
+  }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(b[tile]);
+    ahead.flags(matrix, tile);
+  }
+};
+
 /// b += A·u*. Runs on inner tiles only: coarse leaves keep their own right-hand side.
 template <class Real>
 struct AddCoarseFlux {

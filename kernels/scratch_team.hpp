@@ -6,6 +6,7 @@
 namespace octomg::kernels {
 
 constexpr int padded_cells = 1000;
+constexpr int side_blocks = 16;
 
 template <class Value>
 struct ScratchHalo {
@@ -87,11 +88,12 @@ struct ScratchTeam {
     for_each(node.coarser == 0 ? 0 : 6 * side_blocks, [&](int n) {
       const int side = n / side_blocks;
       if (!node.is_junction(side)) return;
-      junction_ghosts(node, a, own, field[node.neighbour[side]], side, n % side_blocks,
-                      [&](Int3 block, int phase, Value ghost) {
-                        const Int3 cell = block * 2 + bits_of(phase);
-                        halo.at(cell.moved(axis_of(side), sign_of(side))) = ghost;
-                      });
+      const Int3 block = block_of(side_cell(side, 2 * (n & 3) + 4 * (n & 12)));
+      junction_ghosts<both_colours>(ScalarRow<Value>{block_index(block)}, node, a, own,
+                                    field[node.neighbour[side]], side, [&](int phase, Value ghost) {
+                                      const Int3 cell = block * 2 + bits_of(phase);
+                                      halo.at(cell.moved(axis_of(side), sign_of(side))) = ghost;
+                                    });
     });
     barrier();
     f(halo);

@@ -28,6 +28,11 @@ struct SimdRow {
   OCTOMG_INLINE static Pack all(Value value) { return value - Pack{}; }
   OCTOMG_INLINE Int3 origin() const { return {0, (block >> 2) & (width == 8 ? 2 : 3), block >> 4}; }
 
+  /// Whether one of the row's blocks lies on a side of the tile.
+  OCTOMG_INLINE bool touches(int side) const {
+    return block_at(block + is_high(side) * (width - 1))[axis_of(side)] == 3 * is_high(side);
+  }
+
   template <int Width = width, class T>
   OCTOMG_INLINE static Vector<Value, Width> read(const T* from) {
     Vector<T, Width> raw;
@@ -68,6 +73,17 @@ struct SimdRow {
     using Unaligned [[gnu::vector_size(width * sizeof(T)), gnu::aligned(alignof(T))]] = T;
     *reinterpret_cast<Unaligned*>(cells + phase_offset(phase) + block) =
         __builtin_convertvector(value, Vector<T, width>);
+  }
+
+  /// Stores each block's value in its mirror image along an axis.
+  OCTOMG_INLINE void store_mirrored(Value* cells, int phase, int axis, Pack value) const {
+    if constexpr (width == 4) {
+      if (axis == 0) value = __builtin_shufflevector(value, value, 3, 2, 1, 0);
+    } else {
+      if (axis == 0) value = __builtin_shufflevector(value, value, 3, 2, 1, 0, 7, 6, 5, 4);
+      if (axis == 1) value = __builtin_shufflevector(value, value, 4, 5, 6, 7, 0, 1, 2, 3);
+    }
+    SimdRow{(block ^ (3 << 2 * axis)) & -width}.store(cells, phase, value);
   }
 
   template <class T>

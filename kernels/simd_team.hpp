@@ -82,12 +82,13 @@ struct SimdTeam {
       halo.beyond[side] = node.neighbour[side] == no_tile ? halo.own : field[node.neighbour[side]];
     }
     alignas(64) Value ghosts[3][tile_cells];
-    if (node.coarser != 0) point_to_ghosts(node, a, halo, ghosts);
+    if (node.coarser != 0) point_to_ghosts<Colour>(node, a, halo, ghosts);
     f(SimdHalo<Value>(halo));  // a copy that stores cannot alias stays in registers
   }
 
-  /// Ghosts go where a neighbour of the same level would hold them; one such tile serves an axis.
-  template <class Stencil>
+  /// Ghosts go where a neighbour of the same level would hold them, which is the tile's mirror
+  /// image. One such tile serves both sides of an axis, since they read different phases.
+  template <int Colour, class Stencil>
   OCTOMG_FLATTEN [[gnu::noinline]] static void point_to_ghosts(const TileNode& node,
                                                                const Stencil a,
                                                                SimdHalo<Value>& halo,
@@ -95,12 +96,13 @@ struct SimdTeam {
     unrolled<6>([&](int side) {
       if (!node.is_junction(side)) return;
       const int axis = axis_of(side);
-      for (int n = 0; n < side_blocks; ++n) {
-        junction_ghosts(node, a, halo.own, halo.beyond[side], side, n,
-                        [&](Int3 block, int phase, Value ghost) {
-                          ghosts[axis][phase_offset(phase ^ (1 << axis)) +
-                                       block_index(block.with(axis, 3 - block[axis]))] = ghost;
-                        });
+      const Value* const coarse = halo.beyond[side];
+      for (int block = 0; block < tile_blocks; block += Row::width) {
+        const Row row{block};
+        if (!row.touches(side)) continue;
+        junction_ghosts<Colour>(row, node, a, halo.own, coarse, side, [&](int phase, auto ghost) {
+          row.store_mirrored(ghosts[axis], phase ^ (1 << axis), axis, ghost);
+        });
       }
       halo.beyond[side] = ghosts[axis];
     });

@@ -11,6 +11,7 @@ namespace octomg::kernels {
 
 constexpr int active_flag = 0;  ///< bit active_flag + phase: the cell has a row in the matrix
 constexpr int mean_flag = 8;    ///< bit mean_flag + phase: the cell counts in its block's mean
+constexpr int held_flag = 16;   ///< bit held_flag + phase: the cell borders on a Dirichlet value
 
 template <class Real>
 struct alignas(64) TileCoefficients {
@@ -58,8 +59,8 @@ struct UniformStencil {
     return d;
   }
   template <class Row>
-  OCTOMG_INLINE Value flag(Row /*row*/, int /*bit*/) const {
-    return 1;
+  OCTOMG_INLINE Value flag(Row /*row*/, int bit) const {
+    return bit < held_flag ? 1 : 0;
   }
 };
 
@@ -123,24 +124,29 @@ struct Matrix {
   }
 };
 
+template <class F>
+OCTOMG_INLINE auto over_axes(const F& term) {
+  return term(0) + term(1) + term(2);
+}
+
 /// (A·p)_i for the cells of one phase in a row.
 template <class Row, class Stencil, class Halo>
 OCTOMG_INLINE auto multiply(Row row, const Stencil& a, const Halo& p, int phase) {
   const auto centre = p.centre(row, phase);
-  const auto along = [&](int axis) {
+  const auto flux = [&](int axis) {
     return a.inner(row, axis, phase) * (centre - p.centre(row, phase ^ (1 << axis))) +
            a.outer(row, axis, phase) * (centre - p.outer(row, axis, phase));
   };
-  return a.scale * (along(0) + along(1) + along(2)) + a.extra(row, phase) * centre;
+  return a.scale * over_axes(flux) + a.extra(row, phase) * centre;
 }
 
 /// Σ w + d.
 template <class Row, class Stencil>
 OCTOMG_INLINE auto diagonal(Row row, const Stencil& a, int phase) {
-  const auto along = [&](int axis) {
+  const auto weights = [&](int axis) {
     return a.inner(row, axis, phase) + a.outer(row, axis, phase);
   };
-  return a.scale * (along(0) + along(1) + along(2)) + a.extra(row, phase);
+  return a.scale * over_axes(weights) + a.extra(row, phase);
 }
 
 /// a / b, or zero where b is zero. For scalars and packs alike.

@@ -51,6 +51,9 @@ OCTOMG_INLINE constexpr Int3 cell_at(int index) {
   return block_at(index & 63) * 2 + Int3{(index >> 8) ^ y ^ z, y, z};
 }
 
+/// Add the index of a cell of the first octant, and you have that of its like in this octant.
+OCTOMG_INLINE constexpr int octant_offset(int octant) { return cell_index(bits_of(octant) * 4); }
+
 /// The n-th of the 64 cells that touch a side of the tile.
 OCTOMG_INLINE constexpr Int3 side_cell(int side, int n) {
   const int depth = is_high(side) * (tile_side - 1);

@@ -61,6 +61,11 @@ struct Rescale {
       });
     });
   }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(from[tile]);
+  }
 };
 
 /// Each tile's a·b, as its first sum. The second stays as it is.

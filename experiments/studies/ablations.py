@@ -38,7 +38,17 @@ GROUPS: list[tuple[Settings, list[Settings]]] = [
             {"threads": 1},
         ],
     ),
-    ({"cycle": "auto"}, [{"tangled_sweeps": 0}, {"cut_sweeps": 0}, {"omega": 1}, {"cycle": "W"}]),
+    (
+        {"cycle": "auto"},
+        [
+            {"krylov": "pcg"},
+            {"tangled_sweeps": 0},
+            {"cut_sweeps": 1},
+            {"omega": 1},
+            {"overcorrection": 2},
+            {"cycle": "W"},
+        ],
+    ),
     (
         {"form": "device"},
         [{"team_size": min(2, len(os.sched_getaffinity(0)))}, {"vector_length": 4}],

@@ -34,25 +34,27 @@ std::vector<double> after_one_cycle(const Grid& grid, const Problem& problem, co
   return {result.begin(), result.end()};
 }
 
-// Covers the coarsening, both smoothers, restriction, the FAS term, prolongation and the launch
-// that runs the coarsest levels.
+// Covers the coarsening, the FAS term, both forms of smoother, restriction and prolongation, and
+// the launch that runs the coarsest levels.
 TEST_P(DeviceForm, MatchesSimdInACycle) {
   RandomCase sample(3);
   const CellField b = Solver(sample.grid, sample.problem).apply(sample.random_cells());
-  Options options;
-  options.omega = 1.2;
-  options.cycle = Cycle::v;
-  const auto simd = after_one_cycle<double>(sample.grid, sample.problem, b, options);
-  ASSERT_GT(largest(simd), 0.1);
-  EXPECT_LT(largest_difference(
-                simd, after_one_cycle<double>(sample.grid, sample.problem, b, as_device(options))),
-            1e-12);
-  EXPECT_LT(largest_difference(
-                simd, after_one_cycle<float>(sample.grid, sample.problem, b, as_device(options))),
-            1e-4);
-  EXPECT_LT(
-      largest_difference(simd, after_one_cycle<float>(sample.grid, sample.problem, b, options)),
-      1e-4);
+  for (const Cycle cycle : {Cycle::v, Cycle::automatic}) {
+    Options options;
+    options.omega = 1.2;
+    options.cycle = cycle;
+    const auto simd = after_one_cycle<double>(sample.grid, sample.problem, b, options);
+    ASSERT_GT(largest(simd), 0.1);
+    EXPECT_LT(largest_difference(simd, after_one_cycle<double>(sample.grid, sample.problem, b,
+                                                               as_device(options))),
+              1e-12);
+    EXPECT_LT(largest_difference(
+                  simd, after_one_cycle<float>(sample.grid, sample.problem, b, as_device(options))),
+              1e-4);
+    EXPECT_LT(
+        largest_difference(simd, after_one_cycle<float>(sample.grid, sample.problem, b, options)),
+        1e-4);
+  }
 }
 
 // Covers the divergence, the operator, the true residual, the vector updates and the gradient.

@@ -151,6 +151,32 @@ TEST_P(HardCase, OddAndSlenderDomains) {
   }
 }
 
+// Coarse levels fit such a domain badly, which shows whether their overcorrections compound.
+TEST_P(HardCase, OddPeriodicDomainWithARefinedSolid) {
+  const Int3 shape = Int3{72, 72, 8} * (cells() / 32);
+  const Function ball = sphere({0.4, 0.7, 0.05}, 0.03);
+  problem_.solids = {ball};
+  problem_.boundary[x_min] = Boundary::dirichlet(1);
+  const Grid grid({shape, {}, to_vec3(shape) / shape.x, {false, true, true}},
+                  {Refinement::solid(ball, 2)});
+  const Solved solved = solve(grid, 1);
+  EXPECT_LE(solved.result.iterations, 8);
+  EXPECT_NEAR(solved.solver.fluxes(solved.p).boundary[x_min] / solved.solver.fluid_volume(), 1,
+              1e-3);
+}
+
+TEST_P(HardCase, DropOfLowBetaAcrossTJunctions) {
+  const Vec3 centre{0.51, 0.49, 0.47};
+  constexpr double radius = 0.15;
+  constexpr double low = 1e-4;
+  problem_.beta = on_host([=](Vec3 p) { return norm(p - centre) < radius ? low : 1; });
+  problem_.boundary[x_min] = Boundary::dirichlet(0);
+  const Function upper_half = on_host([](Vec3 p) { return 0.501 - p.z; });
+  const Solved solved = solve(Grid(cube(cells()), {Refinement::region(upper_half, 1)}), 1);
+  // Next to its own rise, the drop's surface is at zero.
+  EXPECT_NEAR(solved.at(centre) / (radius * radius / (6 * low)), 1, 0.06);
+}
+
 TEST_P(HardCase, SixLevelsAroundAPoint) {
   const Grid grid(cube(cells()), {Refinement::region(sphere({0.37, 0.52, 0.61}, 1e-3), 6)});
   ASSERT_EQ(grid.levels(), 6);

@@ -61,8 +61,10 @@ TEST(SlowPaper, TankTakesTheModelsIterations) {
 
 TEST(SlowPaper, DefaultIterationsDoNotGrowWithSize) {
   for (int level = 2; level <= 4; ++level) {
+    EXPECT_LE(paper::DirichletBox(paper::make_grid(Shape::uniform, level), {}).solve().iterations,
+              5);
     for (const Shape shape : {Shape::uniform, Shape::sphere, Shape::star}) {
-      EXPECT_LE(paper::Sinusoid(paper::make_grid(shape, level), {}).solve().iterations, 7);
+      EXPECT_LE(paper::Sinusoid(paper::make_grid(shape, level), {}).solve().iterations, 6);
       const Result tank =
           paper::Tank(paper::make_grid(shape, level, paper::Tank::band), shape, {}).solve();
       EXPECT_LE(tank.residual, 1e-6);

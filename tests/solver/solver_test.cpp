@@ -1,5 +1,6 @@
 // The Solver's contract.
 #include "octomg/core/detail/profiler.hpp"
+#include "octomg/solver/detail/pace.hpp"
 #include "problems.hpp"
 #include "support/helpers.hpp"
 
@@ -185,6 +186,25 @@ TEST_F(SmallSolver, NamesBadInput) {
                 solver.project(grid_.face_field({0, NAN, 0}), grid_.cell_field());
               }),
               HasSubstr("velocity is not a number"));
+}
+
+TEST(Pace, GivesUpTheSawtoothOnlyWhenTwoIterationsGainLittle) {
+  using detail::next_pace;
+  using detail::Pace;
+  EXPECT_EQ(next_pace(Pace::fast, {9}), Pace::fast);
+  EXPECT_EQ(next_pace(Pace::fast, {0.1, 0.05}), Pace::steady);
+  EXPECT_EQ(next_pace(Pace::steady, {0.1, 0.05, 0.001}), Pace::fast);
+  EXPECT_EQ(next_pace(Pace::steady, {0.1, 0.05, 0.03}), Pace::careful);
+  EXPECT_EQ(next_pace(Pace::careful, {0.1, 0.05, 0.03, 1e-4}), Pace::careful);
+}
+
+TEST(Sawtooth, SolvesForALinearFunctionBetweenDirichletSidesInOneIteration) {
+  Problem problem;
+  problem.boundary[x_min] = Boundary::dirichlet(1);
+  problem.boundary[x_max] = Boundary::dirichlet(0);
+  const Solved solved(Grid(cube(32)), problem);
+  EXPECT_EQ(solved.result.iterations, 1);
+  EXPECT_LT(solved.error(on_host([](Vec3 p) { return 1 - p.x; })).max, 1e-5);
 }
 
 TEST(MatrixMarket, HasOneBasedEntries) {

@@ -5,6 +5,7 @@
 
 #include "octomg/core/detail/hash.hpp"
 #include "octomg/discretization/detail/discretization.hpp"
+#include "octomg/geometry/detail/close_faces.hpp"
 
 namespace octomg::detail {
 
@@ -23,34 +24,29 @@ struct AssembleLeaf {
 
   OCTOMG_INLINE double beta_in(kernels::CellAt cell) const {
     if (cell.tile == kernels::no_tile || grid.topology.is_inner(cell.tile)) return 0;
-    if (kinds[cell.index()] != CellKind::fluid) return 0;
-    return beta != nullptr ? beta[cell.index()] : constant_beta;
+    return kinds[cell.index()] == CellKind::fluid ? beta[cell.index()] : 0;
   }
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
     using namespace kernels;
     TileCoefficients<Real>& out = records[place];
     const double h = grid.size_in(tile);
-    const ScratchHalo<double> betas{team.padded};
-    team.for_each(tile_cells, [&](int n) {
-      const Index cell = Index{tile} * tile_cells + n;
-      const bool is_fluid = kinds[cell] == CellKind::fluid;
-      betas.at(cell_at(n)) = is_fluid ? (beta != nullptr ? beta[cell] : constant_beta) : 0;
-      const double rate = is_fluid ? (alpha != nullptr ? alpha[cell] : constant_alpha) : 0;
-      out.extra[n] = out.volume_term[n] =
-          static_cast<Real>(rate * (h * h * h) * open.volume(tile, n));
-    });
-    unrolled<6>([&](int side) {
-      team.for_each(64, [&](int n) {
-        const Int3 at = side_cell(side, n);
-        betas.at(at.moved(axis_of(side), sign_of(side))) =
-            beta_in(grid.topology.across({tile, at}, side));
+    if (alpha == nullptr && constant_alpha == 0) {
+      team.for_each(tile_cells, [&](int n) { out.extra[n] = out.volume_term[n] = 0; });
+    } else {
+      team.for_each(tile_cells, [&](int n) {
+        const Index cell = Index{tile} * tile_cells + n;
+        const double rate = alpha != nullptr ? alpha[cell] : constant_alpha;
+        out.extra[n] = out.volume_term[n] = static_cast<Real>(
+            kinds[cell] == CellKind::fluid ? rate * (h * h * h) * open.volume(tile, n) : 0);
       });
-    });
+    }
+    if (beta == nullptr) {
+      weigh_evenly(team, tile, constant_beta * h, out);
+    } else {
+      weigh_harmonically(team, tile, h, out);
+    }
     team.barrier();
-    unrolled<3>([&](int axis) {
-      team.for_each(64, [&](int line) { weigh_line(betas, tile, axis, line, h, out); });
-    });
     team.for_each(1, [&](int /*only*/) {
       for (Index n = first_link[tile]; n < first_link[tile + 1]; ++n) {
         out.extra[links[n].cell % tile_cells] += static_cast<Real>(links[n].conductance);
@@ -68,6 +64,42 @@ struct AssembleLeaf {
             matrix.weight(grid.topology.across(cell, side), side ^ 1);
       });
     }
+  }
+
+  OCTOMG_INLINE void weigh_evenly(const SetupTeam& team, int tile, double full,
+                                  kernels::TileCoefficients<Real>& out) const {
+    using namespace kernels;
+    if (const int slot = open.slots[tile]; slot < 0) {
+      team.for_each(tile_faces, [&](int n) { out.weight[n] = static_cast<Real>(full); });
+    } else {
+      const float* const area = open.pool[slot].area;
+      team.for_each(tile_faces, [&](int n) { out.weight[n] = static_cast<Real>(full * area[n]); });
+    }
+    team.barrier();
+    close_faces(team, grid.topology, tile, out.weight,
+                [&](Index cell) { return kinds[cell] != CellKind::fluid; });
+    for (int side = 0; side < 6; ++side) {
+      if (grid.topology[tile].neighbour[side] != no_tile) continue;
+      team.for_each(64, [&](int n) { out.weight[face_of(side_cell(side, n), side)] = 0; });
+    }
+  }
+
+  OCTOMG_INLINE void weigh_harmonically(const SetupTeam& team, int tile, double h,
+                                        kernels::TileCoefficients<Real>& out) const {
+    using namespace kernels;
+    const ScratchHalo<double> betas{team.padded};
+    team.for_each(tile_cells, [&](int n) { betas.at(cell_at(n)) = beta_in({tile, cell_at(n)}); });
+    unrolled<6>([&](int side) {
+      team.for_each(64, [&](int n) {
+        const Int3 at = side_cell(side, n);
+        betas.at(at.moved(axis_of(side), sign_of(side))) =
+            beta_in(grid.topology.across({tile, at}, side));
+      });
+    });
+    team.barrier();
+    unrolled<3>([&](int axis) {
+      team.for_each(64, [&](int line) { weigh_line(betas, tile, axis, line, h, out); });
+    });
   }
 
   OCTOMG_INLINE void weigh_line(const kernels::ScratchHalo<double>& betas, int tile, int axis,
@@ -161,7 +193,7 @@ struct FinishRecord {
     const auto hash = team_sum<std::uint64_t>(team, sizeof record / 8, [&](int n) {
       std::uint64_t word = 0;
       memcpy(&word, reinterpret_cast<const char*>(&record) + std::size_t{8} * n, 8);
-      return word == 0 ? 0 : mix(word + std::uint64_t{0xd1342543de82ef95U} * n);
+      return mix(word + std::uint64_t{0xd1342543de82ef95U} * n);
     });
     team.for_each(1, [&](int /*only*/) {
       TileStencil<Real> stencil{active == 0 ? empty_slot : 0};
@@ -178,15 +210,18 @@ struct FinishRecord {
     const ScalarRow<Real> row{block};
     const StoredStencil<Real, Real> a{&record};
     int active = 0;
+    int held = 0;
     int out_of_range = 0;
     for_phases([&](int phase) {
       const Real value = diagonal(row, a, phase);
-      if (value > 0) active |= 1 << phase;
-      if (value != 0 && !(value > least && value < most)) ++out_of_range;
+      active |= int{value > 0} << phase;
+      held |= int{10 * (a.extra(row, phase) - 2 * a.volume_term(row, phase)) > value} << phase;
+      out_of_range += int{value != 0} - int{value > least} * int{value < most};
     });
     const int at_junction = node.coarser == 0 ? 0 : cells_reaching_junction(node, a, row);
-    record.flags[block] = active << active_flag | (at_junction != 0 ? at_junction : active)
-                                                      << mean_flag;
+    record.flags[block] = active << active_flag |
+                          (at_junction != 0 ? at_junction : active) << mean_flag |
+                          held << held_flag;
     return out_of_range;
   }
 
@@ -198,13 +233,17 @@ struct FinishRecord {
     using namespace kernels;
     const ScalarRow<Real> row{block};
     const StoredStencil<Real, Real> a{&record};
-    int sizeable = 0;
+    if (record.flags[block] == 0) return false;
     int strong[3] = {};  // by axis: the cells with a strong face to their partner
     for_phases([&](int phase) {
-      if (diagonal(row, a, phase) - a.extra(row, phase) > strongest) sizeable |= 1 << phase;
       unrolled<3>([&](int axis) {
         strong[axis] |= int{10 * a.inner(row, axis, phase) > strongest} << phase;
       });
+    });
+    if ((strong[0] & strong[1] & strong[2]) == 0xff) return false;
+    int sizeable = 0;
+    for_phases([&](int phase) {
+      sizeable |= int{diagonal(row, a, phase) - a.extra(row, phase) > strongest} << phase;
     });
     int reached = sizeable & -sizeable;
     for (int before = 0; before != reached;) {
@@ -218,27 +257,32 @@ struct FinishRecord {
     return (sizeable & ~reached) != 0;
   }
 
-  /// The cells of a block that are connected, within it, to an open T-junction face. Only they
-  /// count in its mean: fluid behind a thin wall has nothing to say about that flux.
+  /// The cells of a block that sizeable faces connect, within it, to a T-junction. Only they count
+  /// in its mean. Fluid behind a thin wall has nothing to say about that flux, and the large values
+  /// in a sliver, or where β is far lower, can make the operator indefinite.
   OCTOMG_INLINE static int cells_reaching_junction(const kernels::TileNode& node,
                                                    const kernels::StoredStencil<Real, Real>& a,
                                                    kernels::ScalarRow<Real> row) {
     using namespace kernels;
+    const auto junction_weight = [&](int phase, int axis) {
+      const int side = 2 * axis + bit_of(phase, axis);
+      const bool on_junction =
+          node.is_junction(side) && block_at(row.block)[axis] == 3 * is_high(side);
+      return on_junction ? a.outer(row, axis, phase) : 0;
+    };
+    Real strongest = 0;
+    unrolled<24>([&](int n) { strongest = greater(strongest, junction_weight(n / 3, n % 3)); });
+    const Real weak = strongest / 20;
     int reached = 0;
-    for (int before = -1; before != reached;) {
+    for (int before = -1; before != reached && strongest > 0;) {
       before = reached;
-      for (int n = 0; n < 24; ++n) {
+      unrolled<24>([&](int n) {
         const int phase = n / 3;
         const int axis = n % 3;
-        const int side = 2 * axis + bit_of(phase, axis);
-        const bool on_junction =
-            node.is_junction(side) && block_at(row.block)[axis] == 3 * is_high(side);
         const bool partner = ((reached >> (phase ^ (1 << axis))) & 1) != 0;
-        if ((on_junction && a.outer(row, axis, phase) > 0) ||
-            (partner && a.inner(row, axis, phase) > 0)) {
+        if (junction_weight(phase, axis) > weak || (partner && a.inner(row, axis, phase) > weak))
           reached |= 1 << phase;
-        }
-      }
+      });
     }
     return reached;
   }

@@ -1,6 +1,7 @@
 #include "octomg/solver/detail/conjugate_gradients.hpp"
 
 #include "octomg/solver/detail/convergence.hpp"
+#include "octomg/solver/detail/sawtooth.hpp"
 
 namespace octomg::detail {
 
@@ -40,12 +41,18 @@ Result ConjugateGradients<Real>::solve(const LinearSystem<Real>& system,
   std::optional<Status> status = convergence.after_true_residual(result.residual, result.residual);
   bool residual_is_current = true;
 
+  Vectors v{r_.field(), z_.field(), p_.field(), q_.field()};
+  Pace pace = has_sawtooth(options_) ? Pace::fast : Pace::careful;
   while (!status && result.iterations < options_.max_iterations) {
-    precondition(system);
-    a.for_leaves("octomg::new_direction",
-                 kernels::NewDirection<Real>{z_.field(), p_.field(), beta(a, result.iterations)});
-    a.apply(p_.field(), r_.field(), q_.field(), &products_.data()->pq_rp);
-    const double recurrence = advance(a, x, alpha(result.iterations), scale) / unit;
+    pace = next_pace(pace, result.history);
+    precondition(system, v, pace);
+    if (const auto ratio = beta(a, v, pace, result.iterations)) {
+      a.for_leaves("octomg::new_direction", kernels::NewDirection<Real>{v.z, v.p, *ratio});
+    } else {
+      std::swap(v.p.leaves, v.z.leaves);  // p = z
+    }
+    a.apply(v.p, v.r, v.q, &products_.data()->pq_rp);
+    const double recurrence = advance(a, v, x, alpha(result.iterations), scale) / unit;
 
     result.history.push_back(recurrence);
     ++result.iterations;
@@ -73,29 +80,29 @@ Result ConjugateGradients<Real>::solve(const LinearSystem<Real>& system,
 }
 
 template <class Real>
-void ConjugateGradients<Real>::precondition(const LinearSystem<Real>& system) const {
+void ConjugateGradients<Real>::precondition(const LinearSystem<Real>& system, const Vectors& v,
+                                            Pace pace) const {
   // In the other precisions, replacing the residual clears what rounding adds outside the range.
-  if (options_.precision == Precision::single) system.regions.make_compatible(r_.leaves.data());
+  if (options_.precision == Precision::single) system.regions.make_compatible(v.r.leaves);
   if (system.preconditioner != nullptr) {
-    system.preconditioner->apply(z_.field(), r_.field());
+    system.preconditioner->apply(v.z, v.r, pace);
   } else {
-    system.a.for_leaves("octomg::new_direction",
-                        kernels::NewDirection<Real>{r_.field(), z_.field(), {0}});
+    system.a.for_leaves("octomg::new_direction", kernels::NewDirection<Real>{v.r, v.z, {0}});
   }
 }
 
 template <class Real>
-kernels::Ratio ConjugateGradients<Real>::beta(const LeafOperator<Real>& a, int iteration) const {
+std::optional<kernels::Ratio> ConjugateGradients<Real>::beta(const LeafOperator<Real>& a,
+                                                             const Vectors& v, Pace pace,
+                                                             int iteration) const {
   Products* const products = products_.data();
-  if (options_.krylov == Krylov::pcg) {
-    a.dot(r_.field(), z_.field(), &products->rz[iteration % 2]);
-    if (iteration > 0)
-      return {1, &products->rz[iteration % 2].first, &products->rz[1 - iteration % 2].first};
-  } else if (options_.krylov == Krylov::fcg && iteration > 0) {
-    a.dot(z_.field(), q_.field(), &products->zq);
-    return {-1, &products->zq.first, &products->pq_rp.first};
-  }
-  return {0};
+  if (options_.krylov == Krylov::pcg) a.dot(v.r, v.z, &products->rz[iteration % 2]);
+  if (iteration == 0 || pace == Pace::fast || options_.krylov == Krylov::none) return std::nullopt;
+  if (options_.krylov == Krylov::pcg)
+    return kernels::Ratio{1, &products->rz[iteration % 2].first,
+                          &products->rz[1 - iteration % 2].first};
+  a.dot(v.z, v.q, &products->zq);
+  return kernels::Ratio{-1, &products->zq.first, &products->pq_rp.first};
 }
 
 template <class Real>
@@ -108,13 +115,14 @@ kernels::Ratio ConjugateGradients<Real>::alpha(int iteration) const {
 }
 
 template <class Real>
-double ConjugateGradients<Real>::advance(const LeafOperator<Real>& a, const CellField& x,
-                                         kernels::Ratio step, double scale) const {
+double ConjugateGradients<Real>::advance(const LeafOperator<Real>& a, const Vectors& v,
+                                         const CellField& x, kernels::Ratio step,
+                                         double scale) const {
   const auto into = [&](auto* solution, double unscale) {
     using Solution = std::remove_pointer_t<decltype(solution)>;
-    return a.norm_after("octomg::advance", kernels::Advance<Real, Solution>{
-                                               leaf_field(solution, grid_), r_.field(), p_.field(),
-                                               q_.field(), step, unscale, a.sums()});
+    return a.norm_after("octomg::advance",
+                        kernels::Advance<Real, Solution>{leaf_field(solution, grid_), v.r, v.p, v.q,
+                                                         step, unscale, a.sums()});
   };
   if constexpr (std::is_same_v<Real, float>) {
     if (options_.precision == Precision::single) return into(single_x_.data(), 1);

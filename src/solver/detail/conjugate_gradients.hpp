@@ -35,11 +35,17 @@ class ConjugateGradients {
                const CellField& x, Start start) const;
 
  private:
-  void precondition(const LinearSystem<Real>& system) const;
-  kernels::Ratio beta(const LeafOperator<Real>& a, int iteration) const;
+  struct Vectors {
+    kernels::TileField<Real> r, z, p, q;
+  };
+
+  void precondition(const LinearSystem<Real>& system, const Vectors& v, Pace pace) const;
+  /// Absent when the iteration starts afresh from z.
+  std::optional<kernels::Ratio> beta(const LeafOperator<Real>& a, const Vectors& v, Pace pace,
+                                     int iteration) const;
   kernels::Ratio alpha(int iteration) const;
-  double advance(const LeafOperator<Real>& a, const CellField& x, kernels::Ratio step,
-                 double scale) const;
+  double advance(const LeafOperator<Real>& a, const Vectors& v, const CellField& x,
+                 kernels::Ratio step, double scale) const;
 
   Grid grid_;
   Options options_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "octomg/core/error.hpp"
 #include "octomg/grid/detail/tree.hpp"
 
 namespace octomg::detail {
@@ -10,9 +9,8 @@ namespace {
 
 using kernels::Operation;
 
-constexpr std::size_t max_steps = 2'000'000;
-
-/// The paper's values for V and W, and ours for Cycle::automatic. docs/method.md has the reasons.
+/// The paper's values for V and W, and ours for the symmetric Cycle::automatic. docs/method.md has
+/// the reasons.
 struct CycleSettings {
   CycleSettings(const Options& options, bool tuned)
       : coarsest(tuned ? 0 : root_level),
@@ -27,42 +25,22 @@ struct CycleSettings {
   int cut_sweeps, tangled_sweeps;
 };
 
-/// μ for each level: how many cycles it runs on the level below. The tuned cycle doubles wherever
-/// that leaves every coarser level within a budget of work, so deep trees stay linear in cost.
-std::vector<int> choose_visits(const std::vector<LevelTiles>& levels, Cycle cycle) {
-  std::vector<int> visits(levels.size(), cycle == Cycle::w ? 2 : 1);
-  if (cycle != Cycle::automatic) return visits;
-  std::vector<int> widest_so_far;
-  widest_so_far.reserve(levels.size());
-  for (const LevelTiles& level : levels) {
-    widest_so_far.push_back(
-        std::max(widest_so_far.empty() ? 0 : widest_so_far.back(), level.all.size()));
-  }
-  const bool has_cuts = levels[root_level].irregular.size() > 0;
-  const double budget = (has_cuts ? 1.6 : 0.07) * widest_so_far.back();
-  double arrivals = 1;
-  for (std::size_t level = levels.size() - 1; level > root_level; --level) {
-    // Even an empty level costs its launches, so count at least a few tiles.
-    if (2 * arrivals * std::max(widest_so_far[level - 1], 4) <= budget)
-      arrivals *= visits[level] = 2;
-  }
-  return visits;
-}
-
 class CyclePlanner {
  public:
   CyclePlanner(const std::vector<LevelTiles>& levels, const Options& options)
       : levels_(levels),
         options_(options),
         settings_(options, options.cycle == Cycle::automatic),
-        visits_(choose_visits(levels, options.cycle)),
+        visits_(options.cycle == Cycle::automatic
+                    ? visits_within(levels, {1.6, 0.07})
+                    : std::vector<int>(levels.size(), options.cycle == Cycle::w ? 2 : 1)),
         finest_(static_cast<int>(levels.size()) - 1) {}
 
   std::vector<kernels::Step> plan() {
     for (int level = 0; level < finest_; ++level)
-      add(Operation::clear, level, levels_[level].leaves);
+      list_.add(Operation::clear, level, levels_[level].leaves);
     cycle(finest_, true);
-    return steps_;
+    return list_.steps();
   }
 
  private:
@@ -70,10 +48,8 @@ class CyclePlanner {
   void cycle(int level, bool from_zero) {
     const LevelTiles& tiles = levels_[level];
     if (level == settings_.coarsest) {
-      smooth(level, tiles.all, options_.coarsest_sweeps / 2, kernels::red, settings_.omega,
-             from_zero);
-      smooth(level, tiles.all, options_.coarsest_sweeps / 2, kernels::black, settings_.omega);
-      return;
+      return list_.solve_coarsest(level, tiles.all, options_.coarsest_sweeps, settings_.omega,
+                                  from_zero);
     }
     // Where the level below has no leaves u* cancels out, and zero serves as well.
     const LevelTiles& below = levels_[level - 1];
@@ -82,38 +58,22 @@ class CyclePlanner {
     const bool fas = is_composite && !standard;
     const int cut_sweeps = level < finest_ ? settings_.cut_sweeps : 0;
 
-    smooth(level, tiles.all, options_.sweeps, kernels::red, settings_.omega, from_zero);
-    smooth(level, tiles.irregular, cut_sweeps, kernels::red, settings_.omega);
-    smooth(level, tiles.tangled, settings_.tangled_sweeps, kernels::red, settings_.tangled_omega);
+    list_.smooth(level, tiles.all, options_.sweeps, kernels::red, settings_.omega, from_zero);
+    list_.smooth(level, tiles.irregular, cut_sweeps, kernels::red, settings_.omega);
+    list_.smooth(level, tiles.tangled, settings_.tangled_sweeps, kernels::red,
+                 settings_.tangled_omega);
 
-    add(Operation::restrict, level, tiles.all, standard ? 0.5 : settings_.beta / 2, fas);
-    if (is_composite) add(fas ? Operation::add_flux : Operation::clear, level - 1, below.inner);
+    list_.add(Operation::restrict, level, tiles.all, standard ? 0.5 : settings_.beta / 2, fas);
+    if (is_composite)
+      list_.add(fas ? Operation::add_flux : Operation::clear, level - 1, below.inner);
     for (int visit = 0; visit < visits_[level]; ++visit)
       cycle(level - 1, visit == 0 && !is_composite);
-    add(Operation::prolong, level, tiles.all, standard ? settings_.beta : 1, fas);
+    list_.add(Operation::prolong, level, tiles.all, standard ? settings_.beta : 1, fas);
 
-    smooth(level, tiles.tangled, settings_.tangled_sweeps, kernels::black, settings_.tangled_omega);
-    smooth(level, tiles.irregular, cut_sweeps, kernels::black, settings_.omega);
-    smooth(level, tiles.all, options_.sweeps, kernels::black, settings_.omega);
-  }
-
-  void smooth(int level, const TileSet& tiles, int sweeps, int first_colour, double omega,
-              bool from_zero = false) {
-    for (int half = 0; half < 2 * sweeps; ++half) {
-      const bool is_red = (first_colour + half) % 2 == kernels::red;
-      const Operation operation = is_red ? Operation::smooth_red : Operation::smooth_black;
-      add(from_zero && half == 0 ? Operation::smooth_from_zero : operation, level, tiles, omega);
-    }
-  }
-
-  void add(Operation operation, int level, const TileSet& tiles, double factor = 0,
-           bool fas = false) {
-    if (tiles.size() > 0) steps_.push_back({operation, level, tiles.list(), factor, fas});
-    if (steps_.size() > max_steps) {
-      throw LimitError(
-          "a W-cycle on this many levels passes the limit of 2 million steps; use solver.cycle = "
-          "\"auto\" or \"V\"");
-    }
+    list_.smooth(level, tiles.tangled, settings_.tangled_sweeps, kernels::black,
+                 settings_.tangled_omega);
+    list_.smooth(level, tiles.irregular, cut_sweeps, kernels::black, settings_.omega);
+    list_.smooth(level, tiles.all, options_.sweeps, kernels::black, settings_.omega);
   }
 
   const std::vector<LevelTiles>& levels_;
@@ -121,10 +81,30 @@ class CyclePlanner {
   CycleSettings settings_;
   std::vector<int> visits_;
   int finest_;
-  std::vector<kernels::Step> steps_;
+  StepList list_;
 };
 
 }  // namespace
+
+std::vector<int> visits_within(const std::vector<LevelTiles>& levels, WorkBudget budget) {
+  std::vector<int> widest_so_far;
+  widest_so_far.reserve(levels.size());
+  for (const LevelTiles& level : levels) {
+    widest_so_far.push_back(
+        std::max(widest_so_far.empty() ? 0 : widest_so_far.back(), level.all.size()));
+  }
+  const bool has_cuts = levels[root_level].irregular.size() > 0;
+  const double most = (has_cuts ? budget.with_cuts : budget.without) * widest_so_far.back();
+  std::vector<int> visits(levels.size(), 1);
+  double arrivals = 1;
+  for (std::size_t level = levels.size() - 1; level > root_level; --level) {
+    // Even an empty level costs its launches, so count at least a few tiles.
+    if (2 * arrivals * std::max(widest_so_far[level - 1], 4) <= most) arrivals *= visits[level] = 2;
+  }
+  // Single visits let the overcorrection compound, and a doubled cycle above would then diverge.
+  visits[root_level] = arrivals > 1 ? 2 : 1;
+  return visits;
+}
 
 std::vector<kernels::Step> plan_cycle(const std::vector<LevelTiles>& levels,
                                       const Options& options) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "octomg/core/detail/region.hpp"
+#include "octomg/solver/detail/sawtooth.hpp"
 #include "octomg/solver/detail/workspace.hpp"
 
 namespace octomg::detail {
@@ -15,13 +16,15 @@ struct Names {
 };
 
 const Names& names_of(kernels::Operation operation) {
-  static const std::array<Names, 7> names = {{{"clear", "octomg::clear"},
+  static const std::array<Names, 9> names = {{{"clear", "octomg::clear"},
                                               {"smooth", "octomg::smooth_from_zero"},
                                               {"smooth", "octomg::smooth"},
                                               {"smooth", "octomg::smooth"},
                                               {"restrict", "octomg::restrict"},
+                                              {"restrict", "octomg::restrict_from_zero"},
                                               {"restrict", "octomg::add_coarse_flux"},
-                                              {"prolong", "octomg::prolong"}}};
+                                              {"prolong", "octomg::prolong"},
+                                              {"prolong", "octomg::prolong_from_zero"}}};
   return names.at(static_cast<std::size_t>(operation));
 }
 
@@ -48,24 +51,29 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
     level_names_.push_back("level " + std::to_string(level - root_level));
     if (small_levels_ == level && length(all) <= small_level_tiles) ++small_levels_;
   }
-  steps_ = plan_cycle(levels_, options);
-  device_steps_ = to_device("cycle_steps", steps_);
+  const auto uploaded = [](const std::vector<kernels::Step>& steps) {
+    return Plan{steps, to_device("cycle_steps", steps)};
+  };
+  symmetric_ = uploaded(plan_cycle(levels_, options));
+  if (has_sawtooth(options)) sawtooth_ = uploaded(plan_sawtooth(levels_, options));
 }
 
 template <class Real>
-void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real> b) const {
+void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real> b,
+                            Pace pace) const {
   const ProfileRegion cycle("octomg::cycle");
   const kernels::CycleFields<Real> fields{matrix_, u, b};
-  for (auto step = steps_.begin(); step != steps_.end();) {
+  const std::vector<kernels::Step>& steps = plan_for(pace).steps;
+  for (auto step = steps.begin(); step != steps.end();) {
     const bool is_small = step->level < small_levels_;
-    const auto end = std::find_if(step, steps_.end(), [&](const kernels::Step& next) {
+    const auto end = std::find_if(step, steps.end(), [&](const kernels::Step& next) {
       return is_small ? next.level >= small_levels_ : next.level != step->level;
     });
     const ProfileRegion level(is_small ? "coarsest levels" : level_names_[step->level]);
     if (is_small) {
-      kernels::run_steps<Real>(
-          "octomg::coarsest_levels", launch_,
-          {fields, device_steps_.data() + (step - steps_.begin()), static_cast<int>(end - step)});
+      kernels::run_steps<Real>("octomg::coarsest_levels", launch_,
+                               {fields, plan_for(pace).on_device.data() + (step - steps.begin()),
+                                static_cast<int>(end - step)});
       step = end;
     }
     for (; step != end; ++step) launch_step(*step, fields, launch_);

@@ -3,6 +3,7 @@
 
 #include "octomg/discretization/detail/hierarchy.hpp"
 #include "octomg/solver/detail/cycle_plan.hpp"
+#include "octomg/solver/detail/pace.hpp"
 
 namespace octomg::detail {
 
@@ -12,17 +13,26 @@ class Multigrid {
   Multigrid(const Hierarchy<Real>& hierarchy, const Options& options);
 
   /// u ≈ A⁻¹·b on the leaves. The inner tiles of both fields are its workspace.
-  void apply(kernels::TileField<Real> u, kernels::TileField<Real> b) const;
+  void apply(kernels::TileField<Real> u, kernels::TileField<Real> b, Pace pace = Pace::fast) const;
 
-  const std::vector<kernels::Step>& steps() const { return steps_; }
+  const std::vector<kernels::Step>& steps() const { return plan_for(Pace::fast).steps; }
 
  private:
+  struct Plan {
+    std::vector<kernels::Step> steps;
+    Array<kernels::Step> on_device;
+  };
+
+  const Plan& plan_for(Pace pace) const {
+    return pace != Pace::careful && sawtooth_ ? *sawtooth_ : symmetric_;
+  }
+
   kernels::Matrix<Real> matrix_;
   kernels::Launch launch_;
   std::vector<LevelTiles> levels_;
   std::vector<std::string> level_names_;
-  std::vector<kernels::Step> steps_;
-  Array<kernels::Step> device_steps_;
+  Plan symmetric_;
+  std::optional<Plan> sawtooth_;
   int small_levels_ = 0;  ///< levels below this one run within one launch
 };
 

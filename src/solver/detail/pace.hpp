@@ -1,0 +1,25 @@
+// Chooses the cheapest kind of iteration that the fall of the residual allows.
+#pragma once
+
+#include <vector>
+
+namespace octomg::detail {
+
+/// From the cheapest to the most robust.
+enum class Pace {
+  fast,    ///< a sawtooth cycle, and its result as the direction: conjugating would only slow it
+  steady,  ///< a sawtooth cycle, with conjugate directions
+  careful  ///< the symmetric cycle, on which CG has its guarantees; kept to the end of the solve
+};
+
+/// The first iteration's fall says little, so the history starts after it.
+inline Pace next_pace(Pace last, const std::vector<double>& history) {
+  const auto fell_fivefold = [&](std::size_t iterations) {
+    return history.size() <= iterations ||
+           5 * history.back() < history[history.size() - 1 - iterations];
+  };
+  if (last == Pace::careful || !fell_fivefold(2)) return Pace::careful;
+  return fell_fivefold(1) ? Pace::fast : Pace::steady;
+}
+
+}  // namespace octomg::detail

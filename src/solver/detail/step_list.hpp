@@ -1,0 +1,60 @@
+// What a cycle is planned from, and the list of steps that it is written into.
+#pragma once
+
+#include "octomg/core/detail/tile_set.hpp"
+#include "octomg/core/error.hpp"
+#include "octomg/kernels/cycle_steps.hpp"
+
+namespace octomg::detail {
+
+/// A level's tiles that hold active cells.
+struct LevelTiles {
+  TileSet all, leaves, inner, irregular, tangled;
+};
+
+class StepList {
+ public:
+  using Operation = kernels::Operation;
+
+  void add(Operation operation, int level, const TileSet& tiles, double factor = 0,
+           bool fas = false) {
+    if (tiles.size() > 0) steps_.push_back({operation, level, tiles.list(), factor, fas});
+    if (steps_.size() > max_steps) {
+      throw LimitError(
+          "a W-cycle on this many levels passes the limit of 2 million steps; use solver.cycle = "
+          "\"auto\" or \"V\"");
+    }
+  }
+
+  void half_sweep(int level, const TileSet& tiles, int colour, double omega) {
+    add(colour == kernels::red ? Operation::smooth_red : Operation::smooth_black, level, tiles,
+        omega);
+  }
+
+  /// With `from_zero`, u counts as zero and the first colour must be red.
+  void smooth(int level, const TileSet& tiles, int sweeps, int first_colour, double omega,
+              bool from_zero = false) {
+    for (int half = 0; half < 2 * sweeps; ++half) {
+      if (from_zero && half == 0) {
+        add(Operation::smooth_from_zero, level, tiles, omega);
+      } else {
+        half_sweep(level, tiles, (first_colour + half) % 2, omega);
+      }
+    }
+  }
+
+  /// Half of the sweeps in each colour order, which keeps them symmetric.
+  void solve_coarsest(int level, const TileSet& tiles, int sweeps, double omega, bool from_zero) {
+    smooth(level, tiles, sweeps / 2, kernels::red, omega, from_zero);
+    smooth(level, tiles, sweeps / 2, kernels::black, omega);
+  }
+
+  const std::vector<kernels::Step>& steps() const { return steps_; }
+
+ private:
+  static constexpr std::size_t max_steps = 2'000'000;
+
+  std::vector<kernels::Step> steps_;
+};
+
+}  // namespace octomg::detail
