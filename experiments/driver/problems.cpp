@@ -107,16 +107,24 @@ Grid make_grid(Shape shape, int level, double band) {
 }
 
 Array<CellKind> wall_cells(const Grid& grid, bool open_top) {
-  auto kinds = detail::uninitialized<CellKind>("wall_cells", grid.cell_count());
+  auto kinds = detail::filled("wall_cells", grid.cell_count(), CellKind::fluid);
   const GridView view = grid.view();
   const double thickness = grid.domain().cell_size();
   Kokkos::parallel_for(
-      "octomg::paper_walls", Range(0, grid.cell_count()), KOKKOS_LAMBDA(Index cell) {
-        const Vec3 p = view.cell_centre(cell);
-        const bool is_wall =
-            in_wall(p.x, thickness) || in_wall(p.y, thickness) || in_wall(p.z, thickness);
-        kinds(cell) = is_wall ? CellKind::solid : CellKind::fluid;
-        if (open_top && p.y > 1 - thickness) kinds(cell) = CellKind::dirichlet;
+      "octomg::paper_walls", Range(0, grid.tile_count()), KOKKOS_LAMBDA(Index tile) {
+        const auto is_wall = [&](Vec3 p) {
+          return in_wall(p.x, thickness) || in_wall(p.y, thickness) || in_wall(p.z, thickness);
+        };
+        const auto cell_at = [&](Int3 at) { return kernels::CellAt{static_cast<int>(tile), at}; };
+        if (!is_wall(view.centre(cell_at({0, 0, 0}))) && !is_wall(view.centre(cell_at({7, 7, 7}))))
+          return;
+        for (int n = 0; n < kernels::tile_cells; ++n) {
+          const kernels::CellAt cell = cell_at(kernels::cell_at(n));
+          const Vec3 p = view.centre(cell);
+          if (is_wall(p))
+            kinds(cell.index()) =
+                open_top && p.y > 1 - thickness ? CellKind::dirichlet : CellKind::solid;
+        }
       });
   return kinds;
 }

@@ -62,6 +62,8 @@ OCTOMG_INLINE T team_sum(const SetupTeam& team, int count, const F& f) {
 template <class Record>
 class Pool {
  public:
+  explicit Pool(int most) : most_(most) {}
+
   const Record* data() const { return records_.data(); }
   int size() const { return size_; }
   std::vector<Record> on_host() const { return to_host(first_of(records_, size_)); }
@@ -69,7 +71,10 @@ class Pool {
   /// Appends batch(n) for each n in `keep`.
   void append(const Array<Record>& batch, const std::vector<int>& keep) {
     const int needed = size_ + static_cast<int>(keep.size());
-    if (needed > length(records_)) reserve(2 * needed);
+    // Moving the records is costly, and on the host spare room is not.
+    const Index wanted = Index{needed} * (kernels::on_host ? 8 : 2);
+    if (needed > length(records_))
+      reserve(kernels::greater<Index>(needed, kernels::lesser<Index>(wanted, most_)));
     const auto places = to_device("places", keep);
     copy(records_.data() + size_, batch.data(), places.data(), static_cast<int>(keep.size()));
     size_ = needed;
@@ -100,13 +105,14 @@ class Pool {
   };
 
  private:
-  void reserve(int capacity) {
+  void reserve(Index capacity) {
     auto larger = uninitialized<Record>("tile_records", capacity);
     copy(larger.data(), records_.data(), nullptr, size_);
     records_ = larger;
   }
 
   Array<Record> records_;
+  int most_;  ///< how many records there may be in the end
   int size_ = 0;
 };
 

@@ -30,28 +30,36 @@ struct LabelPieces {
   OCTOMG_FLATTEN void operator()(Index place) const {
     const int tile = list.tiles[place];
     const CellKind* const kind = kinds + Index{tile} * tile_cells;
-    std::int16_t* const labels = all_labels + place * tile_cells;
-    for (int n = 0; n < tile_cells; ++n) labels[n] = static_cast<std::int16_t>(n);
-    for (int n = 0; n < tile_cells; ++n) {
-      const Int3 at{n & 7, (n >> 3) & 7, n >> 6};
-      if (kind[cell_index(at)] != CellKind::fluid) continue;
-      unrolled<3>([&](int axis) {
-        if (at[axis] == 0 || open.area(tile, face_index(axis, at)) == 0) return;
-        const int below = cell_index(at.moved(axis, -1));
-        if (kind[below] != CellKind::fluid) return;
-        const int a = root_of(labels, cell_index(at));
-        const int b = root_of(labels, below);
-        labels[greater(a, b)] = static_cast<std::int16_t>(lesser(a, b));
+    const float* const area = open.slots[tile] < 0 ? nullptr : open.pool[open.slots[tile]].area;
+    std::int16_t parents[tile_cells];  // x fastest
+    for (int line = 0; line < 64; ++line) {
+      unrolled<tile_side>([&](int x) {
+        const Int3 at = side_cell(0, line).with(0, x);
+        const int own = x + tile_side * line;
+        int root = kind[cell_index(at)] == CellKind::fluid ? own : PieceView::not_fluid;
+        parents[own] = static_cast<std::int16_t>(root);
+        if (root != own) return;
+        unrolled<3>([&](int axis) {
+          if (at[axis] == 0) return;
+          const int parent = parents[own - (1 << 3 * axis)];
+          if (parent == root || parent == PieceView::not_fluid) return;
+          if (area != nullptr && area[face_index(axis, at)] == 0) return;
+          const int other = parents[parent] == parent ? parent : root_of(parents, parent);
+          parents[greater(root, other)] = static_cast<std::int16_t>(lesser(root, other));
+          root = lesser(root, other);
+        });
       });
     }
     // A parent comes before its children, so one pass turns parents into piece numbers.
+    std::int16_t* const labels = all_labels + place * tile_cells;
     std::int16_t count = 0;
-    for (int n = 0; n < tile_cells; ++n) {
-      if (kind[n] != CellKind::fluid) {
-        labels[n] = PieceView::not_fluid;
-      } else {
-        labels[n] = labels[n] == n ? count++ : labels[labels[n]];
-      }
+    for (int line = 0; line < 64; ++line) {
+      unrolled<tile_side>([&](int x) {
+        const int own = x + tile_side * line;
+        std::int16_t& entry = parents[own];
+        if (entry != PieceView::not_fluid) entry = entry == own ? count++ : parents[entry];
+        labels[cell_index(side_cell(0, line).with(0, x))] = entry;
+      });
     }
     counts[place] = count;
   }
@@ -64,18 +72,22 @@ struct JoinPieces {
   PieceView pieces;
   volatile int* parents;
 
-  OCTOMG_FLATTEN void operator()(Index number) const {
-    const int tile = static_cast<int>(number / 6);
-    const int side = static_cast<int>(number % 6);
+  OCTOMG_FLATTEN void operator()(Index tile) const {
+    unrolled<6>([&](int side) { join_across(static_cast<int>(tile), side); });
+  }
+
+  OCTOMG_INLINE void join_across(int tile, int side) const {
     const int next = topology[tile].neighbour[side];
     if (next == no_tile || topology.is_inner(next)) return;
     if (is_high(side) == 1 && !topology[tile].is_junction(side)) return;
-    const bool plain = pieces.label_slot[tile] < 0 && pieces.label_slot[next] < 0;
-    for (int n = 0; n < (plain ? 1 : 64); ++n) {
+    const int pairs = pieces.count(tile) * pieces.count(next);
+    for (int n = 0; n < 64 && pairs > 0; ++n) {
       const CellAt cell{tile, side_cell(side, n)};
       const int a = pieces.piece(tile, cell_index(cell.at));
       const int b = pieces.piece(next, cell_index(topology.across(cell, side).at));
-      if (a >= 0 && b >= 0 && open.area(cell, side) > 0) join(a, b);
+      if (a < 0 || b < 0 || open.area(cell, side) == 0) continue;
+      join(a, b);
+      if (pairs == 1) return;
     }
   }
 
@@ -183,7 +195,7 @@ Regions::Regions(const Discretization& discrete)
   region_of_piece_.resize(first.back());
   std::iota(region_of_piece_.begin(), region_of_piece_.end(), 0);
   const auto parents = to_device("piece_parents", region_of_piece_);
-  Kokkos::parallel_for("octomg::join_pieces", Range(0, Index{tile_count} * 6),
+  Kokkos::parallel_for("octomg::join_pieces", Range(0, tile_count),
                        JoinPieces{grid_.topology, open_, pieces(), parents.data()});
 
   download(parents, region_of_piece_);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "octomg/core/detail/region.hpp"
+#include "octomg/geometry/detail/close_faces.hpp"
 #include "octomg/geometry/detail/marching.hpp"
 #include "octomg/grid/detail/tree.hpp"
 
@@ -20,8 +21,7 @@ struct ClearCrossings {
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int /*tile*/, int place) const {
     Crossings& out = crossings[place];
     team.for_each(tile_nodes, [&](int node) { out.solid[node] = false; });
-    unrolled<3>(
-        [&](int axis) { team.for_each(tile_nodes, [&](int node) { out.open[axis][node] = 1; }); });
+    team.for_each(1, [&](int /*only*/) { out.solid_nodes = 0; });
   }
 };
 
@@ -34,19 +34,29 @@ struct AddSolid {
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int /*tile*/, int number) const {
     const double* const phi = values + Index{number} * tile_nodes;
     Crossings& out = crossings[places[number]];
-    team.for_each(tile_nodes, [&](int node) {
-      if (phi[node] > zero) return;
-      out.solid[node] = true;
-      const double depth = phi[node] < -zero ? -phi[node] : 0;
-      const Int3 at = node_at(node);
-      // Only an edge's one solid end writes to it.
-      unrolled<6>([&](int side) {
-        const int axis = axis_of(side);
-        const int other = node + sign_of(side) * node_stride(axis);
-        if (at[axis] == 8 * is_high(side) || phi[other] <= zero) return;
-        float& open = out.open[axis][lesser(node, other)];
-        open = lesser(open, static_cast<float>(phi[other] / (phi[other] + depth)));
-      });
+    const int before = out.solid_nodes;
+    const int inside =
+        team_sum<int>(team, tile_nodes, [&](int node) { return int{phi[node] <= zero}; });
+    if (inside == 0 || before == tile_nodes) return;
+    if (inside < tile_nodes)
+      unrolled<3>([&](int axis) { cross_edges(team, phi, axis, before == 0, out.open[axis]); });
+    const int solid_nodes = team_sum<int>(team, tile_nodes, [&](int node) {
+      return int{out.solid[node] = out.solid[node] || phi[node] <= zero};
+    });
+    team.for_each(1, [&](int /*only*/) { out.solid_nodes = solid_nodes; });
+  }
+
+  /// Also runs over the pairs of nodes that wrap around the tile's end, which nothing reads.
+  OCTOMG_INLINE void cross_edges(const SetupTeam& team, const double* phi, int axis, bool is_first,
+                                 float* open) const {
+    const int edges = tile_nodes - node_stride(axis);
+    if (is_first) team.for_each(edges, [&](int node) { open[node] = 1; });
+    team.for_each(edges, [&](int node) {
+      const double low = lesser(phi[node], phi[node + node_stride(axis)]);
+      const double high = greater(phi[node], phi[node + node_stride(axis)]);
+      if (low > zero || high <= zero) return;
+      const double depth = low < -zero ? -low : 0;
+      open[node] = lesser(open[node], static_cast<float>(high / (high + depth)));
     });
   }
 };
@@ -64,25 +74,24 @@ struct MeasureTile {
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
     const Crossings& cuts = crossings[sources[place]];
     CutTile& out = records[place];
-    unrolled<3>([&](int axis) {
-      team.for_each(64, [&](int line) {
-        for (int step = 0; step < 9; ++step) {
-          const Int3 at = side_cell(2 * axis, line).with(axis, step);
-          const double area = cuts.area(node_index(at), (axis + 1) % 3, (axis + 2) % 3);
-          out.area[face_index(axis, at)] = area < least_area ? 0 : static_cast<float>(area);
-        }
+    if (cuts.solid_nodes % tile_nodes == 0) {
+      const float open = cuts.solid_nodes == 0 ? 1 : 0;
+      team.for_each(tile_faces, [&](int n) { out.area[n] = open; });
+      team.for_each(tile_cells, [&](int n) { out.volume[n] = open; });
+    } else {
+      march(team, cuts, out);
+    }
+    team.barrier();
+    if (weights != nullptr) {
+      team.for_each(tile_faces, [&](int face) { out.area[face] *= callers_weight(tile, face); });
+      team.barrier();
+    }
+    if (kinds != nullptr) {
+      const auto is_solid = [&](Index cell) { return kinds[cell] == CellKind::solid; };
+      close_faces(team, topology, tile, out.area, is_solid);
+      team.for_each(tile_cells, [&](int n) {
+        out.volume[n] = is_solid(Index{tile} * tile_cells + n) ? 0 : out.volume[n];
       });
-    });
-    team.barrier();
-    team.for_each(tile_cells, [&](int n) {
-      const Int3 at = cell_at(n);
-      const auto area_on = [&](int side) { return out.area[face_of(at, side)]; };
-      out.volume[n] =
-          is_solid({tile, at}) ? 0 : static_cast<float>(cuts.volume(node_index(at), area_on));
-    });
-    team.barrier();
-    if (kinds != nullptr || weights != nullptr) {
-      team.for_each(tile_faces, [&](int face) { out.area[face] *= callers_factor(tile, face); });
     }
     for (int side = 0; side < 6; ++side) {
       if (topology[tile].neighbour[side] < topology.leaf_count) continue;
@@ -99,17 +108,29 @@ struct MeasureTile {
     });
   }
 
-  OCTOMG_INLINE bool is_solid(CellAt cell) const {
-    return kinds != nullptr && kinds[cell.index()] == CellKind::solid;
+  OCTOMG_INLINE static void march(const SetupTeam& team, const Crossings& cuts, CutTile& out) {
+    unrolled<3>([&](int axis) {
+      team.for_each(64, [&](int line) {
+        unrolled<9>([&](int step) {
+          const Int3 at = side_cell(2 * axis, line).with(axis, step);
+          const double area = cuts.area(node_index(at), (axis + 1) % 3, (axis + 2) % 3);
+          out.area[face_index(axis, at)] = area < least_area ? 0 : static_cast<float>(area);
+        });
+      });
+    });
+    team.barrier();
+    team.for_each(tile_cells, [&](int n) {
+      const Int3 at{n & 7, (n >> 3) & 7, n >> 6};
+      const auto area_on = [&](int side) { return out.area[face_of(at, side)]; };
+      out.volume[cell_index(at)] = static_cast<float>(cuts.volume(node_index(at), area_on));
+    });
   }
 
-  OCTOMG_INLINE float callers_factor(int tile, int face) const {
+  OCTOMG_INLINE float callers_weight(int tile, int face) const {
     const auto [at, side] = owner_of_face(face);
     const CellAt cell{tile, at};
     const CellAt other = topology.across(cell, side);
     const bool is_leaf = other.tile != no_tile && !topology.is_inner(other.tile);
-    if (is_solid(cell) || (is_leaf && is_solid(other))) return 0;
-    if (weights == nullptr) return 1;
     const bool theirs = is_high(side) == 1 && is_leaf && !topology[tile].is_junction(side);
     return static_cast<float>(weights[theirs ? other.face(side ^ 1) : cell.face(side)]);
   }
@@ -147,11 +168,8 @@ void find_crossings(const std::vector<Surface>& solids, const std::vector<int>& 
 std::vector<int> count_solid_nodes(const Array<Crossings>& crossings, int count) {
   const auto counts = uninitialized<int>("solid_nodes", count);
   Kokkos::parallel_for(
-      "octomg::count_solid_nodes", Range(0, count), KOKKOS_LAMBDA(Index place) {
-        int sum = 0;
-        for (const bool solid : crossings(place).solid) sum += solid ? 1 : 0;
-        counts(place) = sum;
-      });
+      "octomg::count_solid_nodes", Range(0, count),
+      KOKKOS_LAMBDA(Index place) { counts(place) = crossings(place).solid_nodes; });
   return to_host(counts);
 }
 
@@ -159,7 +177,9 @@ std::vector<int> count_solid_nodes(const Array<Crossings>& crossings, int count)
 
 CutCells::CutCells(const Grid& grid, const std::vector<Surface>& solids,
                    const Array<const CellKind>& kinds, const Array<const double>& weights)
-    : slots_(grid.tile_count(), uniform_slot), device_slots_(to_device("cut_slots", slots_)) {
+    : slots_(grid.tile_count(), uniform_slot),
+      device_slots_(to_device("cut_slots", slots_)),
+      pool_(grid.tile_count()) {
   const ProfileRegion region("octomg::cut_cells");
   const Tree& tree = grid.tree();
   std::vector<bool> marked(grid.tile_count(), weights.size() > 0);

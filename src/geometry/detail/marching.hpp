@@ -16,29 +16,42 @@ OCTOMG_INLINE constexpr Int3 node_at(int node) { return {node % 9, node / 9 % 9,
 struct Crossings {
   float open[3][tile_nodes];  ///< from an edge's fluid end to the surface, if its ends differ
   bool solid[tile_nodes];
+  int solid_nodes;  ///< `open` is set only if some nodes are solid and some are not
 
   /// The marching-squares polygon of the face at `node` that spans axes a and b.
   OCTOMG_INLINE double area(int node, int a, int b) const {
     const int sa = node_stride(a);
     const int sb = node_stride(b);
-    const bool fluid[4] = {!solid[node], !solid[node + sa], !solid[node + sa + sb],
-                           !solid[node + sb]};
-    const int count = int{fluid[0]} + int{fluid[1]} + int{fluid[2]} + int{fluid[3]};
-    if (count % 4 == 0) return count / 4.0;
-    // Edge n joins corners n and n + 1.
-    const double edge[4] = {open[a][node], open[b][node + sa], open[a][node + sb], open[b][node]};
-    double fluid_corners = 0;
-    double solid_corners = 0;
-    double crossed = 0;
-    for (int n = 0; n < 4; ++n) {
-      const int before = (n + 3) % 4;
-      if (fluid[n] != fluid[(n + 1) % 4]) crossed += edge[n];
-      if (fluid[n]) fluid_corners += edge[n] * edge[before] / 2;
-      if (!fluid[n]) solid_corners += (1 - edge[n]) * (1 - edge[before]) / 2;
-    }
-    if (count == 2 && fluid[0] != fluid[2]) return crossed / 2;
+    const int solids = int{solid[node]} | int{solid[node + sa]} << 1 |
+                       int{solid[node + sa + sb]} << 2 | int{solid[node + sb]} << 3;
+    if (solids == 0 || solids == 15) return solids == 0 ? 1 : 0;
+    return polygon(solids, open[a][node], open[b][node + sa], open[a][node + sb], open[b][node]);
+  }
+
+  /// Bit n of `solids` stands for corner n, and edge n joins corners n and n + 1.
+  OCTOMG_INLINE static double polygon(int solids, double e0, double e1, double e2, double e3) {
+    // What is left of the square when a corner is cut off between two edges.
+    const auto notched = [](double a, double b) { return 1 - (1 - a) * (1 - b) / 2; };
     // At a saddle, the side that takes more of the edges is the connected one.
-    return count == 1 || (count == 2 && crossed <= 2) ? fluid_corners : 1 - solid_corners;
+    const bool fluid_is_apart = e0 + e1 + e2 + e3 <= 2;
+    switch (solids) {
+      case 0b0001: return notched(e3, e0);
+      case 0b0010: return notched(e0, e1);
+      case 0b0100: return notched(e1, e2);
+      case 0b1000: return notched(e2, e3);
+      case 0b1110: return e3 * e0 / 2;
+      case 0b1101: return e0 * e1 / 2;
+      case 0b1011: return e1 * e2 / 2;
+      case 0b0111: return e2 * e3 / 2;
+      case 0b0011:
+      case 0b1100: return (e1 + e3) / 2;
+      case 0b0110:
+      case 0b1001: return (e0 + e2) / 2;
+      case 0b0101:
+        return fluid_is_apart ? (e0 * e1 + e2 * e3) / 2 : notched(e3, e0) + notched(e1, e2) - 1;
+      default:
+        return fluid_is_apart ? (e3 * e0 + e1 * e2) / 2 : notched(e0, e1) + notched(e2, e3) - 1;
+    }
   }
 
   /// The open volume of the cell at `node`, given area_on(side): cones from a point of the surface
@@ -55,10 +68,12 @@ struct Crossings {
       const int axis = n / 8;
       const Int3 corner = kernels::bits_of(n % 8);
       const int from = node + node_index(corner);
-      if (corner[axis] == 1 || solid[from] == solid[from + node_stride(axis)]) return;
-      apex = apex +
-             to_vec3(corner).with(axis, solid[from] ? 1.0 - open[axis][from] : open[axis][from]);
-      ++count;
+      if (corner[axis] == 1) return;
+      // Without a branch, which would go either way.
+      const int crossed = int{solid[from] != solid[from + node_stride(axis)]};
+      const double along = solid[from] + (1 - 2 * solid[from]) * double{open[axis][from]};
+      apex = apex + to_vec3(corner).with(axis, along) * static_cast<double>(crossed);
+      count += crossed;
     });
     apex = apex / count;
     double sum = 0;

@@ -24,6 +24,29 @@ double typical_magnitude(const Domain& domain, const Function& level_set) {
   return values[32];
 }
 
+struct PlaceNodes {
+  GridView grid;
+  Vec3* points;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    double* const ticks = team.padded;  // the coordinates of nine nodes along each axis
+    team.for_each(27, [&](int n) {
+      const int axis = n / 9;
+      const double at = grid.position(tile, Vec3{}.with(axis, n % 9))[axis];
+      // Both copies of a node on a periodic seam must be the same point.
+      const bool on_seam = grid.periodic[axis] && at > grid.upper[axis] - grid.size_in(tile) / 2;
+      ticks[n] = on_seam ? grid.lower[axis] : at;
+    });
+    team.barrier();
+    team.for_each(81, [&](int line) {
+      Vec3* const out = points + Index{place} * tile_nodes + Index{9} * line;
+      const double y = ticks[9 + line % 9];
+      const double z = ticks[18 + line / 9];
+      for (int x = 0; x < 9; ++x) out[x] = {ticks[x], y, z};
+    });
+  }
+};
+
 }  // namespace
 
 Surface::Surface(const Grid& grid, Function level_set)
@@ -56,26 +79,17 @@ Surface::Surface(const Grid& grid, Function level_set)
 
 void Surface::sample_nodes(const TileSet& tiles, int level, double reach,
                            const Array<double>& values) const {
-  const GridView grid = grid_;
-  const kernels::TileList list = tiles.list();
-  const double h = grid.sizes[level];
-  const Vec3 last = grid.upper - Vec3{h, h, h} / 2;
-  sample(
-      level_set_, Index{list.count} * tile_nodes,
-      KOKKOS_LAMBDA(Index n) {
-        const int number = static_cast<int>(n);
-        const Vec3 p =
-            grid.position(list.tiles[number / tile_nodes], to_vec3(node_at(number % tile_nodes)));
-        // Both copies of a node on a periodic seam must be the same point.
-        return Vec3{grid.periodic.x && p.x > last.x ? grid.lower.x : p.x,
-                    grid.periodic.y && p.y > last.y ? grid.lower.y : p.y,
-                    grid.periodic.z && p.z > last.z ? grid.lower.z : p.z};
-      },
-      KOKKOS_LAMBDA(Index n, double value) {
-        values(n) = value;
-        return true;
-      },
-      Allowed::finite, reach * h);
+  constexpr int most = batch_points / tile_nodes;
+  const auto all_points =
+      uninitialized<Vec3>("points", Index{std::min(most, tiles.size())} * tile_nodes);
+  for (int first = 0; first < tiles.size(); first += most) {
+    const kernels::TileList batch{tiles.list().tiles + first, std::min(most, tiles.size() - first)};
+    const auto points = first_of(all_points, Index{batch.count} * tile_nodes);
+    const Array<double> results(values.data() + Index{first} * tile_nodes, points.size());
+    for_setup_tiles("octomg::place_nodes", batch, PlaceNodes{grid_, points.data()});
+    level_set_.evaluate(points, results, reach * grid_.sizes[level]);
+    require_finite(level_set_, points, results);
+  }
 }
 
 }  // namespace octomg::detail
