@@ -2,8 +2,8 @@
 """Times octomg against hypre and the Kokkos Kernels baseline, and prints the ratios.
 
 Every solver gets the same system, all cores and a zero initial guess. Its residual is recomputed
-here, by SciPy, from the exported matrix. A peer first tries several settings; its fastest then
-takes turns with octomg, and the medians are compared.
+here, by SciPy, from the exported matrix. A peer tries several settings on the first right-hand
+side; its fastest then take turns with octomg, and the medians are compared.
 """
 
 from __future__ import annotations
@@ -86,23 +86,27 @@ def summary(runs: list[Run]) -> tuple[float, float, str]:
     return solve, total, f"{runs[0].iterations} its, {total - solve:.2f} + {solve:.2f} s"
 
 
-def compare(system: System, peer: str, settings: list[int], repeats: int) -> str:
-    """Set-up and solve together may be fastest with other settings than the solve alone."""
-    best = {settings[0]}
-    if len(settings) > 1:
-        trials = {n: run for n in settings if (run := system.run(peer, n)).converged}
-        if trials:
-            best = {min(trials, key=lambda n: trials[n].solve)}
-            best.add(min(trials, key=lambda n: trials[n].setup + trials[n].solve))
-    ours: list[Run] = []
-    theirs: dict[int, list[Run]] = {n: [] for n in best}
-    for _ in range(repeats):
+def compare(system: System, peer: str, settings: list[int], repeats: int) -> tuple[str, list[int]]:
+    """Returns a row of the table, and the peer's best settings.
+
+    The first round tries them all. Set-up and solve together may be fastest with other settings
+    than the solve alone, and then both stay.
+    """
+    ours = [system.run("octomg")]
+    trials = {n: system.run(peer, n) for n in settings}
+    good = [n for n in settings if trials[n].converged] or settings
+    best = {
+        min(good, key=lambda n: trials[n].solve),
+        min(good, key=lambda n: trials[n].setup + trials[n].solve),
+    }
+    theirs = {n: [trials[n]] for n in sorted(best)}
+    for _ in range(repeats - 1):
         ours.append(system.run("octomg"))
         for n, runs in theirs.items():
             runs.append(system.run(peer, n))
     solve, total, text = summary(ours)
     results = {n: summary(runs) for n, runs in theirs.items()}
-    return " | ".join(
+    row = " | ".join(
         [
             text,
             "; ".join(f"{peer} {n}: {result[2]}" for n, result in results.items()),
@@ -110,6 +114,7 @@ def compare(system: System, peer: str, settings: list[int], repeats: int) -> str
             f"{min(result[1] for result in results.values()) / total:.1f}",
         ]
     )
+    return row, list(theirs)
 
 
 def main() -> None:
@@ -130,12 +135,12 @@ def main() -> None:
     print("| case | octomg | peer | solve ratio | total ratio |\n|---|---|---|---|---|")
     for name in args.cases or CASES:
         grid, level, peer = CASES[name]
+        settings = [0] if peer == "jacobi" else args.settings
         for rhs in args.rhs or ["posed", "random"]:
             problem = [grid, str(args.level or level), rhs]
             with tempfile.TemporaryDirectory() as folder:
                 system = System(args.build, problem, Path(folder))
-                settings = [0] if peer == "jacobi" else args.settings
-                row = compare(system, peer, settings, args.repeats)
+                row, settings = compare(system, peer, settings, args.repeats)
                 print(f"| {' '.join(problem)} | {row} |", flush=True)
 
 

@@ -3,6 +3,7 @@
 #include "octomg/core/detail/profiler.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/solver/detail/multigrid.hpp"
+#include "octomg/solver/detail/sawtooth.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
 #include "support.hpp"
 #include "traffic.hpp"
@@ -85,6 +86,8 @@ double modelled_bytes(const Solver& solver, const Options& options) {
   };
   std::vector<int> leaves(solver.grid().tile_count());
   std::iota(leaves.begin(), leaves.end(), 0);
+  const double vector_bytes =
+      advance_bytes + (detail::has_sawtooth(options) ? 0 : conjugation_bytes);
   double total = bytes(hierarchy.active(leaves),
                        {apply_traffic.fields + vector_bytes, apply_traffic.coefficients, 0});
   const detail::Multigrid<float> multigrid(hierarchy, options);

@@ -14,8 +14,10 @@ struct Traffic {
 
 constexpr Traffic apply_traffic{12, 17.5, 18};
 
-/// The dot product, the new direction and the update of x (in double) and r.
-constexpr double vector_bytes = 8 + 12 + 32;
+/// The update of x (in double) and r.
+constexpr double advance_bytes = 32;
+/// The dot product and the new direction, which a sawtooth at its fast pace does without.
+constexpr double conjugation_bytes = 8 + 12;
 
 inline Traffic traffic_of(kernels::Operation operation) {
   using kernels::Operation;

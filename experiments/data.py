@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -70,6 +71,16 @@ def reduction_factor(history: list[float]) -> float:
 
 def by_iteration(label: str, values: list[float]) -> Curve:
     return Curve(label, [float(n + 1) for n in range(len(values))], values)
+
+
+def histories(name: str, runs: dict[str, dict[str, Any]], tracked: str, label: str) -> Figure:
+    """The residual of each run by iteration, and beside it what the run tracked."""
+
+    def chart(title: str, y_label: str, key: str) -> Chart:
+        curves = [by_iteration(grid, run[key]) for grid, run in runs.items()]
+        return Chart(title, "PCG iteration", y_label, curves)
+
+    return Figure(name, [chart("residual", "‖r‖/‖b‖", "history"), chart(tracked, label, "track")])
 
 
 def beside_the_paper(curves: list[Curve]) -> Table:

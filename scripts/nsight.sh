@@ -19,9 +19,11 @@ case ${1:-} in
     ;;
   kernel)
     (($# >= 4)) || usage
+    # A cycle's kernels run on every level; the large launches are the ones worth a look.
+    range=octomg::solve
+    if [[ $2 =~ ^(Smooth|Restrict|Prolong) ]]; then range=${RANGE:-finest}; fi
     # Kokkos launches every kernel through the same templates, so match the demangled functor.
-    # A cycle starts on the finest level, so the first launches inside the solve are the large ones.
-    tool=(ncu --set full --import-source yes --nvtx --nvtx-include octomg::solve/
+    tool=(ncu --set full --import-source yes --nvtx --nvtx-include "$range/"
       --kernel-name-base demangled --kernel-name "regex:octomg::kernels::$2<"
       --launch-count "${LAUNCHES:-3}" --force-overwrite --export "$3")
     shift 3

@@ -28,15 +28,6 @@ def run(lab: Lab) -> list[Item]:
         errors.append(Curve(grid + ", direct" * (junction == "direct"), lab.cells, ours, paper))
 
     runs = {grid_name(g, n): lab.measure(POSED, grid=g, level=n) for g, n in lab.showcases}
-    histories = [
-        Chart(
-            title, "PCG iteration", label, [data.by_iteration(n, r[key]) for n, r in runs.items()]
-        )
-        for title, label, key in [
-            ("residual", "‖r‖/‖b‖", "history"),
-            ("error", "RMS error", "track"),
-        ]
-    ]
     factors: list[list[Value]] = [
         [name, data.reduction_factor(run["history"]), PAPER_FACTORS.get(name)]
         for name, run in runs.items()
@@ -53,7 +44,7 @@ def run(lab: Lab) -> list[Item]:
     return [
         Figure("sinusoid_error", [accuracy]),
         data.beside_the_paper(errors),
-        Figure("sinusoid_history", [*histories]),
+        data.histories("sinusoid_history", runs, "error", "RMS error"),
         Table(["grid", "reduction per iteration", "paper"], factors),
         Figure("sinusoid_slices", [*slices]),
     ]

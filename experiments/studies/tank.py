@@ -38,15 +38,6 @@ def run(lab: Lab) -> list[Item]:
         Chart("against hydrostatic", x_label, "RMS pressure error", sound, orders=True),
     ]
     runs = {grid_name(*showcase): solved(*showcase) for showcase in lab.showcases}
-    histories = [
-        Chart(
-            title, "PCG iteration", label, [data.by_iteration(n, r[key]) for n, r in runs.items()]
-        )
-        for title, label, key in [
-            ("residual", "‖r‖/‖b‖", "history"),
-            ("divergence", "RMS", "track"),
-        ]
-    ]
     factors: list[list[Value]] = [
         [name, run["iterations"], data.reduction_factor(run["history"]), PAPER_FACTORS.get(name)]
         for name, run in runs.items()
@@ -59,6 +50,6 @@ def run(lab: Lab) -> list[Item]:
         Figure("tank_slices", [*slices]),
         Figure("tank_divergence", [*accuracy]),
         data.beside_the_paper(printed),
-        Figure("tank_history", [*histories]),
+        data.histories("tank_history", runs, "divergence", "RMS"),
         Table(["grid", "iterations", "reduction per iteration", "paper"], factors),
     ]

@@ -59,7 +59,7 @@ struct Options {
   std::function<void(int, double)> on_iteration;
 
   // The rest is for research.
-  int sweeps = 2;                        ///< red-black sweeps before, and again after
+  int sweeps = 2;                        ///< red-black sweeps after, and before in V and W
   int coarsest_sweeps = 10;              ///< half of them in each colour order
   std::optional<int> cut_sweeps;         ///< more sweeps on the cut tiles of coarse levels
   std::optional<int> tangled_sweeps;     ///< more sweeps where coarsening spans a thin solid

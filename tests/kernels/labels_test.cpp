@@ -21,7 +21,7 @@ TEST(Labels, EveryKernelAndViewHasOne) {
     EXPECT_THAT(label, testing::AnyOf(is_labelled, HasSubstr("scratch"), HasSubstr("Scratch")));
   }
   for (const char* region :
-       {"octomg::solve", "octomg::cycle", "level 2", "smooth", "restrict", "prolong"}) {
+       {"octomg::solve", "octomg::cycle", "finest", "level 2", "smooth", "restrict", "prolong"}) {
     EXPECT_EQ(profiler.record().regions.count(region), 1) << region;
   }
 }

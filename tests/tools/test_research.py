@@ -72,6 +72,8 @@ def test_quick_experiments_make_a_report_and_continue():
     [
         ("nsys", ["timeline"], "--trace=cuda,nvtx"),
         ("ncu", ["kernel", "Smooth"], "regex:octomg::kernels::Smooth<"),
+        ("ncu", ["kernel", "Smooth"], "finest/"),
+        ("ncu", ["kernel", "Apply"], "octomg::solve/"),
     ],
 )
 def test_nsight_wrapper_passes_its_arguments_whole(tmp_path, tool, mode, flag):

@@ -62,7 +62,7 @@ OCTOMG_INLINE T team_sum(const SetupTeam& team, int count, const F& f) {
 template <class Record>
 class Pool {
  public:
-  explicit Pool(int most) : most_(most) {}
+  explicit Pool(int expected) : expected_(expected) {}
 
   const Record* data() const { return records_.data(); }
   int size() const { return size_; }
@@ -71,10 +71,9 @@ class Pool {
   /// Appends batch(n) for each n in `keep`.
   void append(const Array<Record>& batch, const std::vector<int>& keep) {
     const int needed = size_ + static_cast<int>(keep.size());
-    // Moving the records is costly, and on the host spare room is not.
-    const Index wanted = Index{needed} * (kernels::on_host ? 8 : 2);
+    // Moving the records is costly, so room grows fast while it is within what is expected.
     if (needed > length(records_))
-      reserve(kernels::greater<Index>(needed, kernels::lesser<Index>(wanted, most_)));
+      reserve(needed <= expected_ ? kernels::lesser(8 * needed, expected_) : 2 * needed);
     const auto places = to_device("places", keep);
     copy(records_.data() + size_, batch.data(), places.data(), static_cast<int>(keep.size()));
     size_ = needed;
@@ -105,14 +104,14 @@ class Pool {
   };
 
  private:
-  void reserve(Index capacity) {
+  void reserve(int capacity) {
     auto larger = uninitialized<Record>("tile_records", capacity);
     copy(larger.data(), records_.data(), nullptr, size_);
     records_ = larger;
   }
 
   Array<Record> records_;
-  int most_;  ///< how many records there may be in the end
+  int expected_;  ///< a generous guess at the final size
   int size_ = 0;
 };
 

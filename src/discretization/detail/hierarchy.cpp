@@ -70,7 +70,7 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
       options_(options),
       stencils_(grid_.tree().tile_count()),
       device_stencils_(to_device("stencils", stencils_)),
-      pool_(grid_.tree().tile_count()),
+      pool_(discrete.cuts.stored_tiles() / 5 * 7),
       tangled_(stencils_.size()) {
   const Tree& tree = grid_.tree();
   const int room = std::min(batch_tiles, tree.tile_count());

@@ -179,7 +179,7 @@ CutCells::CutCells(const Grid& grid, const std::vector<Surface>& solids,
                    const Array<const CellKind>& kinds, const Array<const double>& weights)
     : slots_(grid.tile_count(), uniform_slot),
       device_slots_(to_device("cut_slots", slots_)),
-      pool_(grid.tile_count()) {
+      pool_(grid.tile_count() / 2) {
   const ProfileRegion region("octomg::cut_cells");
   const Tree& tree = grid.tree();
   std::vector<bool> marked(grid.tile_count(), weights.size() > 0);

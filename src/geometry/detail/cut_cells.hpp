@@ -16,6 +16,7 @@ class CutCells {
 
   kernels::Apertures view() const { return {device_slots_.data(), pool_.data()}; }
   int slot(int tile) const { return slots_[tile]; }
+  int stored_tiles() const { return pool_.size(); }
   std::vector<int> cut_tiles() const;
 
  private:

@@ -69,6 +69,8 @@ void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real>
     const auto end = std::find_if(step, steps.end(), [&](const kernels::Step& next) {
       return is_small ? next.level >= small_levels_ : next.level != step->level;
     });
+    std::optional<ProfileRegion> finest;  // a name that a profiler's filter can know in advance
+    if (step->level + 1 == length(levels_)) finest.emplace("finest");
     const ProfileRegion level(is_small ? "coarsest levels" : level_names_[step->level]);
     if (is_small) {
       kernels::run_steps<Real>("octomg::coarsest_levels", launch_,
