@@ -32,11 +32,11 @@ std::vector<std::pair<std::string, Options>> methods() {
 
 template <class Pose>
 void time_solves(benchmark::State& state, const Pose& pose) {
-  const double triad = triad_bandwidth();
   begin_counting();
   auto posed = pose();
   const double bytes = counted_bytes();
   const auto cells = static_cast<double>(posed.solver.grid().cell_count());
+  const double triad = triad_bandwidth();
   Result result;
   const double seconds = time_iterations(state, [&] { result = posed.solve(); });
   state.counters["bytes_per_cell"] = bytes / cells;

@@ -1,5 +1,7 @@
 #include "support.hpp"
 
+#include <chrono>
+
 #include "octomg/core/detail/memory.hpp"
 #include "octomg/core/detail/text.hpp"
 
@@ -54,7 +56,14 @@ double time_iterations(benchmark::State& state, const std::function<void()>& wor
 }
 
 double triad_bandwidth() {
-  static const double bandwidth = measure_triad();
+  // A shared machine's bandwidth drifts, so a ratio needs a figure from the same few seconds.
+  using Clock = std::chrono::steady_clock;
+  static double bandwidth = 0;
+  static Clock::time_point measured;
+  if (bandwidth == 0 || Clock::now() - measured > std::chrono::seconds(2)) {
+    bandwidth = measure_triad();
+    measured = Clock::now();
+  }
   return bandwidth;
 }
 

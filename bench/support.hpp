@@ -23,7 +23,7 @@ void add(const std::string& name, const std::function<void(benchmark::State&)>& 
 double time_iterations(benchmark::State& state, const std::function<void()>& work);
 
 /// The bandwidth of a = b + 3c on arrays far larger than the caches, in bytes per second, counting
-/// 24 bytes for each entry. Measured once in each run.
+/// 24 bytes for each entry. Measured within the last two seconds.
 double triad_bandwidth();
 
 /// The bytes of Kokkos views that have been allocated and not freed since `begin_counting`.

@@ -31,6 +31,14 @@ def write_bumpy_torus(path: Path, around: int = 1000, across: int = 500) -> None
     path.write_bytes(bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
 
 
+def triad(program: Path, threads: int) -> float:
+    command = [str(program), "--benchmark_filter=^triad", "--benchmark_format=json"]
+    printed = subprocess.check_output(
+        command, env=os.environ | {"KOKKOS_NUM_THREADS": str(threads)}
+    )
+    return float(json.loads(printed)["benchmarks"][0]["bytes_per_second"])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=Path(__file__).parents[1] / "build")
@@ -53,15 +61,19 @@ def main() -> None:
             print(f"{name}: peak {report['peak_memory_bytes'] / report['leaf_cells']:.1f} B a cell")
 
         write_bumpy_torus(Path(folder, "torus.stl"))
-        report = solve(128, '[[solid]]\nmesh = "torus.stl"\nfit = 0.7\nrefine = 2')
-        setup, seconds = report["setup_seconds"], report["solve_seconds"]
-        print(f"a million triangles at 512^3: set-up {setup:.1f} s, {setup / seconds:.1f} solves")
+        torus = '[[solid]]\nmesh = "torus.stl"\nfit = 0.7\nrefine = 2'
+        reports = [solve(128, torus) for _ in range(3)]
+        solves = statistics.median(run["setup_seconds"] / run["solve_seconds"] for run in reports)
+        print(f"a million triangles at 512^3: set-up takes {solves:.1f} solves")
 
         pairs = [
             [solve(128, "", f"--kokkos-num-threads={n}")["solve_seconds"] for n in (1, 2)]
-            for _ in range(7)
+            for _ in range(21)
         ]
         print(f"two threads against one at 128^3: {statistics.median(a / b for a, b in pairs):.2f}")
+    bench = program.with_name("octomg_bench")
+    gain = statistics.median(triad(bench, 2) / triad(bench, 1) for _ in range(5))
+    print(f"two threads against one for the triad: {gain:.2f}")
 
 
 if __name__ == "__main__":

@@ -65,6 +65,7 @@ struct Rescale {
   template <class Lookahead>
   void reads(Lookahead& ahead, int tile) const {
     ahead.cells(from[tile]);
+    if (to.leaves != nullptr) ahead.cells(to[tile]);
   }
 };
 
@@ -130,13 +131,15 @@ struct Advance {
     Real* const residual = r[tile];
     const Real* const direction = p[tile];
     const Real* const product = q[tile];
-    team.for_each(tile_cells, [&](int n) { solution[n] += solution_step * direction[n]; });
+    // In memory order, which a CPU's prefetcher follows better than that of rows.
+    team.for_each(tile_cells, [&](int n) {
+      solution[n] += solution_step * direction[n];
+      residual[n] -= step * product[n];
+    });
+    team.barrier();
     team.sum_rows(sums[tile], [&](auto row, auto& sum) {
-      for_phases([&](int phase) {
-        const auto value = row.load(residual, phase) - step * row.load(product, phase);
-        sum.first += value * value;
-        row.store(residual, phase, value);
-      });
+      for_phases(
+          [&](int phase) { sum.first += row.load(residual, phase) * row.load(residual, phase); });
     });
   }
 };

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import statistics
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -19,7 +20,9 @@ def main() -> None:
     runs = [run for run in runs if run.get("aggregate_name", "median") == "median"]
     if not runs:
         parser.error(f"{args.run} holds no kernel benchmarks")
-    triad = runs[0]["cells_per_second"] * runs[0]["bytes_per_cell"] / runs[0]["triad_share"] / 1e9
+    triad = statistics.median(
+        run["cells_per_second"] * run["bytes_per_cell"] / run["triad_share"] / 1e9 for run in runs
+    )
     peak = max(run["cells_per_second"] * run["flops_per_cell"] for run in runs) / 1e9
 
     figure = Figure(figsize=(7.5, 4.8), layout="constrained")

@@ -87,26 +87,31 @@ struct Bvh {
 
   /// The distance to the nearest triangle, or `reach` if that is less.
   OCTOMG_INLINE double distance(Vec3 p, double reach) const {
+    struct Visit {
+      int index;
+      double to_box;
+    };
+    const auto visit = [&](int index) {
+      return Visit{index, nodes(index).box.distance_squared(p)};
+    };
     double best = reach * reach;
-    int pending[32];  // the tree is balanced, so this is deep enough for any mesh
+    Visit pending[32];  // the tree is balanced, so this is deep enough for any mesh
     int top = 0;
-    pending[top++] = 0;
+    pending[top++] = visit(0);
     while (top > 0) {
-      const int index = pending[--top];
-      const BvhNode& node = nodes(index);
-      if (node.box.distance_squared(p) >= best) continue;
-      for (int n = node.first; n < node.first + node.count; ++n) {
-        best = kernels::lesser(best, triangles(n).distance_squared(p, best));
+      // Straight down through the nearer children, leaving the others for later.
+      for (Visit at = pending[--top]; at.to_box < best;) {
+        const BvhNode& node = nodes(at.index);
+        for (int n = node.first; n < node.first + node.count; ++n) {
+          best = kernels::lesser(best, triangles(n).distance_squared(p, best));
+        }
+        if (node.count > 0) break;
+        const Visit left = visit(at.index + 1);
+        const Visit right = visit(nodes(left.index).skip);
+        at = left.to_box < right.to_box ? left : right;
+        pending[top] = left.to_box < right.to_box ? right : left;
+        top += pending[top].to_box < best ? 1 : 0;
       }
-      if (node.count > 0) continue;
-      const int left = index + 1;
-      const int right = nodes(left).skip;
-      const double to_left = nodes(left).box.distance_squared(p);
-      const double to_right = nodes(right).box.distance_squared(p);
-      if (kernels::greater(to_left, to_right) < best)
-        pending[top++] = to_left < to_right ? right : left;
-      if (kernels::lesser(to_left, to_right) < best)
-        pending[top++] = to_left < to_right ? left : right;
     }
     return sqrt(best);
   }
