@@ -3,6 +3,7 @@
 
 #include "octomg/kernels/launch.hpp"
 #include "octomg/kernels/prolong.hpp"
+#include "octomg/kernels/prolong_from_zero.hpp"
 #include "octomg/kernels/restrict.hpp"
 #include "octomg/kernels/smooth.hpp"
 #include "octomg/kernels/vector_updates.hpp"

@@ -23,10 +23,12 @@ class Lookahead {
 
   explicit Lookahead(HaloPieces& halo) : halo_(halo) {}
 
+  /// The first three fields that a kernel names are fetched.
   template <class T>
   void cells(const T* tile, int colour = both_colours) {
     constexpr int half = tile_cells / 2;
     const int count = colour == both_colours ? tile_cells : half;
+    if (field_count_ == max_fields) return;
     fields_[field_count_++] = {bytes(colour == black ? tile + half : tile), lines_of<T>(count)};
   }
 

@@ -1,5 +1,6 @@
 #include "octomg/geometry/detail/cut_cells.hpp"
 
+#include "octomg/geometry/detail/marching.hpp"
 #include "support/helpers.hpp"
 
 namespace octomg::test {
@@ -52,6 +53,29 @@ TEST(CutCells, TilesAgreeOnTheFacesTheyShare) {
         to_host(Solver(sample.grid, sample.problem).net_outflow(sample.random_faces()));
     EXPECT_GT(largest(outflow), 1e-3);
     EXPECT_NEAR(std::accumulate(outflow.begin(), outflow.end(), 0.0), 0, 1e-13);
+  }
+}
+
+TEST(Marching, EveryPatternOfCornersGivesTheAreaOfItsPolygon) {
+  const std::array<Vec3, 4> corners = {{{0, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0, 1, 0}}};
+  const std::array<double, 4> open = {0.9, 0.6, 0.7, 0.4};  // a saddle's fluid is connected
+  for (int solids = 1; solids < 15; ++solids) {
+    const auto is_fluid = [&](int corner) { return ((solids >> corner) & 1) == 0; };
+    std::vector<Vec3> outline;
+    for (int n = 0; n < 4; ++n) {
+      const int next = (n + 1) % 4;
+      if (is_fluid(n)) outline.push_back(corners[n]);
+      if (is_fluid(n) == is_fluid(next)) continue;
+      outline.push_back(corners[n] +
+                        (corners[next] - corners[n]) * (is_fluid(n) ? open[n] : 1 - open[n]));
+    }
+    double area = 0;
+    for (std::size_t n = 0; n < outline.size(); ++n)
+      area += cross(outline[n], outline[(n + 1) % outline.size()]).z / 2;
+    EXPECT_NEAR(detail::Crossings::polygon(solids, 0.9, 0.6, 0.7, 0.4), area, 1e-15) << solids;
+    // With fluid and solid exchanged, a saddle's fluid is two triangles.
+    EXPECT_NEAR(detail::Crossings::polygon(15 - solids, 0.1, 0.4, 0.3, 0.6), 1 - area, 1e-15)
+        << solids;
   }
 }
 

@@ -207,6 +207,18 @@ TEST(Sawtooth, SolvesForALinearFunctionBetweenDirichletSidesInOneIteration) {
   EXPECT_LT(solved.error(on_host([](Vec3 p) { return 1 - p.x; })).max, 1e-5);
 }
 
+// The sawtooth alone takes 56 iterations here.
+TEST(SlowSawtooth, HandsHighContrastOverToTheSymmetricCycle) {
+  Problem problem;
+  problem.boundary[y_max] = Boundary::dirichlet(0);
+  problem.beta = on_host([](Vec3 p) {
+    return std::sin(20 * p.x) * std::sin(20 * p.y) * std::sin(20 * p.z) > 0.2 ? 1000 : 1;
+  });
+  const Result result = Solved(Grid(cube(64)), problem, 1).result;
+  EXPECT_TRUE(result.converged());
+  EXPECT_LE(result.iterations, 42);
+}
+
 TEST(MatrixMarket, HasOneBasedEntries) {
   std::ostringstream out;
   write_matrix_market(out, MatrixRows{{4, 9}, {0, 2, 3}, {0, 1, 1}, {2.5, -0.1, 1e-30}});

@@ -7,6 +7,7 @@
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/assemble.hpp"
 #include "octomg/discretization/detail/coarse_problem.hpp"
+#include "octomg/discretization/detail/finish_record.hpp"
 #include "octomg/grid/detail/tree.hpp"
 #include "octomg/kernels/coarsen.hpp"
 
