@@ -1,7 +1,7 @@
 """Ablations.
 
-Each row changes one thing from the first row of its table. Times are relative to that row, and
-absent where the solve did not converge.
+Each row changes one thing from the first row of its table. Times are relative to that row, which a
+full run measures again just before each, and absent where the solve did not converge.
 """
 
 import os
@@ -68,13 +68,15 @@ def summary(run: Measured, first: Measured) -> list[Value]:
 
 def run(lab: Lab) -> list[Item]:
     grid, level = ("sphere", 1) if lab.quick else ("star", 3)
-    posed = {"grid": grid, "level": level, "max_iterations": 40}
+    posed = {"grid": grid, "level": level, "max_iterations": 40, "repeats": 1 if lab.quick else 3}
     items: list[Item] = [Text(f"On the {grid_name(grid, level)} grids, to 1e-6.")]
     for base, changes in GROUPS:
         rows: list[list[Value]] = []
         for change in [{}, *changes]:
             rows.append([described(change or base)])
             for problem in ("sinusoid", "tank"):
+                if not lab.quick:
+                    lab.seen.clear()
                 first = lab.measure(posed | base, problem=problem)
                 rows[-1] += summary(lab.measure(posed | base | change, problem=problem), first)
         columns = ["sinusoid: iterations", "time", "error", "tank: iterations", "time", "error"]
