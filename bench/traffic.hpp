@@ -1,5 +1,6 @@
 // A count of what each kernel must move and compute for one cell, in single precision. It assumes
-// that halos are in cache and that a store reads nothing, as the triad's 24 bytes do.
+// that halos are in cache and that a store reads nothing, as the triad's 24 bytes do. It leaves
+// out the sparse rows of split cells.
 #pragma once
 
 #include "octomg/kernels/cycle_steps.hpp"
@@ -29,6 +30,7 @@ inline Traffic traffic_of(kernels::Operation operation) {
     case Operation::add_flux: return {12, 17.5, 15};
     case Operation::prolong: return {8.5, 0.5, 1};
     case Operation::prolong_from_zero: return {6.5, 16, 5};
+    case Operation::interpolate_split: return {0, 0, 0};
     default: return {8, 15.5, 8.5};
   }
 }

@@ -1,12 +1,10 @@
 // A multigrid cycle as data: a list of steps, each one kernel on one list of tiles.
 #pragma once
 
+#include "octomg/kernels/interpolate_split.hpp"
 #include "octomg/kernels/launch.hpp"
-#include "octomg/kernels/prolong.hpp"
-#include "octomg/kernels/prolong_from_zero.hpp"
-#include "octomg/kernels/restrict.hpp"
-#include "octomg/kernels/smooth.hpp"
 #include "octomg/kernels/vector_updates.hpp"
+#include "octomg/kernels/with_split_cells.hpp"
 
 namespace octomg::kernels {
 
@@ -19,7 +17,8 @@ enum class Operation {
   restrict_from_zero,
   add_flux,
   prolong,
-  prolong_from_zero
+  prolong_from_zero,
+  interpolate_split
 };
 
 struct Step {
@@ -34,6 +33,12 @@ template <class Real>
 struct CycleFields {
   Matrix<Real> matrix;
   TileField<Real> u, b;
+  SplitCells<Real> split = {};
+
+  template <class Kernel>
+  OCTOMG_INLINE WithSplitCells<Kernel> amended(const Kernel& kernel) const {
+    return {kernel, split};
+  }
 };
 
 /// Calls `call` with a step's kernel: the host launches it, and RunSteps runs it in place.
@@ -43,14 +48,22 @@ OCTOMG_INLINE void with_kernel(const Step& step, const CycleFields<Real>& f, con
   const auto factor = static_cast<Real>(step.factor);
   switch (step.operation) {
     case Operation::clear: return call(Clear<Real>{f.u});
-    case Operation::smooth_from_zero: return call(SmoothFromZero<Real>{f.matrix, f.u, f.b, factor});
-    case Operation::smooth_red: return call(Smooth<Real, red>{f.matrix, f.u, f.b, factor});
-    case Operation::smooth_black: return call(Smooth<Real, black>{f.matrix, f.u, f.b, factor});
-    case Operation::restrict: return call(Restrict<Real>{f.matrix, f.u, f.b, factor, step.fas});
-    case Operation::restrict_from_zero: return call(RestrictFromZero<Real>{f.matrix, f.b, factor});
-    case Operation::add_flux: return call(AddCoarseFlux<Real>{f.matrix, f.u, f.b});
-    case Operation::prolong: return call(Prolong<Real>{f.matrix, f.u, factor, step.fas});
-    case Operation::prolong_from_zero: return call(ProlongFromZero<Real>{f.matrix, f.u, f.b});
+    case Operation::smooth_from_zero:
+      return call(f.amended(SmoothFromZero<Real>{f.matrix, f.u, f.b, factor}));
+    case Operation::smooth_red:
+      return call(f.amended(Smooth<Real, red>{f.matrix, f.u, f.b, factor}));
+    case Operation::smooth_black:
+      return call(f.amended(Smooth<Real, black>{f.matrix, f.u, f.b, factor}));
+    case Operation::restrict:
+      return call(f.amended(Restrict<Real>{f.matrix, f.u, f.b, factor, step.fas}));
+    case Operation::restrict_from_zero:
+      return call(f.amended(RestrictFromZero<Real>{f.matrix, f.b, factor}));
+    case Operation::add_flux: return call(f.amended(AddCoarseFlux<Real>{f.matrix, f.u, f.b}));
+    case Operation::prolong: return call(f.amended(Prolong<Real>{f.matrix, f.u, factor, step.fas}));
+    case Operation::prolong_from_zero:
+      return call(f.amended(ProlongFromZero<Real>{f.matrix, f.u, f.b}));
+    case Operation::interpolate_split:
+      return call(InterpolateSplit<Real>{f.matrix, f.u, f.b, f.split});
   }
 }
 

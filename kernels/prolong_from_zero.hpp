@@ -42,11 +42,27 @@ struct CoarseHalo {
   }
 };
 
-/// Prolong for u = 0, fused with a red half-sweep that needs only the coarse values.
+/// The step of a red half-sweep that follows a constant prolongation, from a cell's weights within
+/// its block and the rest of its diagonal.
 ///
-/// Its step is 1/(4w) where the weights are equal, which turns the constant in a block into linear
-/// interpolation, also next to a wall, a Dirichlet side or a T-junction. Elsewhere the step is
-/// limited so that a cell stays between its own coarse value and those around it.
+/// It is 1/(4w) where the weights are equal, which turns the constant in a block into linear
+/// interpolation, also next to a wall, a Dirichlet side or a T-junction. Elsewhere it is limited so
+/// that a cell stays between its own coarse value and those around it.
+template <class Real, class Inner, class Leaving>
+OCTOMG_INLINE auto interpolating_step(Inner inner, Leaving leaving) {
+  const auto linear = Real{4} / 3 * inner;
+  return quotient(Real{1}, linear > leaving ? linear : leaving);
+}
+
+template <class Row, class Stencil>
+OCTOMG_INLINE auto interpolating_step(Row row, const Stencil& a, int phase) {
+  const auto inner = over_axes([&](int axis) { return a.inner(row, axis, phase); });
+  const auto outer = over_axes([&](int axis) { return a.outer(row, axis, phase); });
+  return interpolating_step<std::decay_t<decltype(a.scale)>>(a.scale * inner,
+                                                             a.scale * outer + a.extra(row, phase));
+}
+
+/// Prolong for u = 0, fused with that half-sweep, which needs only the coarse values.
 template <class Real>
 struct ProlongFromZero {
   using Value = Real;
@@ -70,21 +86,13 @@ struct ProlongFromZero {
               });
           const auto residual = row.load(rhs, phase) - flux - a.extra(row, phase) * centre;
           row.store(out, phase,
-                    a.flag(row, active_flag + phase) * centre + step(row, a, phase) * residual);
+                    a.flag(row, active_flag + phase) * centre +
+                        interpolating_step(row, a, phase) * residual);
         });
         for_phases<black>(
             [&](int phase) { row.store(out, phase, a.flag(row, active_flag + phase) * centre); });
       });
     });
-  }
-
-  template <class Row, class Stencil>
-  OCTOMG_INLINE static auto step(Row row, const Stencil& a, int phase) {
-    const auto inner = over_axes([&](int axis) { return a.inner(row, axis, phase); });
-    const auto outer = over_axes([&](int axis) { return a.outer(row, axis, phase); });
-    const auto linear = Real{4} / 3 * a.scale * inner;
-    const auto limit = a.scale * outer + a.extra(row, phase);
-    return quotient(Real{1}, linear > limit ? linear : limit);
   }
 
   template <class Lookahead>

@@ -58,12 +58,15 @@ struct RestrictFromZero {
     matrix.template with_stencil<Real>(tile, [&](const auto a) {
       team.for_rows([&](auto row) {
         auto sum = row.all(0);
-        for_phases([&](int phase) {
-          sum += (1 - a.flag(row, held_flag + phase) / 2) * row.load(rhs, phase);
-        });
+        for_phases([&](int phase) { sum += share(row, a, phase) * row.load(rhs, phase); });
         store_in_parent(row, node, b[node.parent], scale * sum);
       });
     });
+  }
+
+  template <class Row, class Stencil>
+  OCTOMG_INLINE static auto share(Row row, const Stencil& a, int phase) {
+    return 1 - a.flag(row, held_flag + phase) / 2;
   }
 
   template <class Lookahead>

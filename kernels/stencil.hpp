@@ -118,6 +118,10 @@ struct Matrix {
     const TileStencil<Real>& stencil = stencils[cell.tile];
     return stencil.slot < 0 ? stencil.extra : pool[stencil.slot].extra[cell_index(cell.at)];
   }
+  OCTOMG_INLINE Real volume_term(CellAt cell) const {
+    const TileStencil<Real>& stencil = stencils[cell.tile];
+    return stencil.slot < 0 ? stencil.extra : pool[stencil.slot].volume_term[cell_index(cell.at)];
+  }
   OCTOMG_INLINE bool has(int flag, CellAt cell) const {
     const int slot = stencils[cell.tile].slot;
     return slot < 0 ? slot == uniform_slot : pool[slot].has(flag, cell.at);

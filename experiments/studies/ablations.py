@@ -42,6 +42,7 @@ GROUPS: list[tuple[Settings, list[Settings]]] = [
         {"cycle": "auto"},
         [
             {"krylov": "pcg"},
+            {"split_cells": "false"},
             {"tangled_sweeps": 0},
             {"cut_sweeps": 1},
             {"omega": 1},

@@ -145,8 +145,8 @@ void read_equation(const Entry& table, const std::string& variables, Case& out) 
 Options read_solver(const Entry& table) {
   table.with_keys({"preconditioner", "cycle", "krylov", "precision", "tolerance", "max_iterations",
                    "omega", "sweeps", "coarsest_sweeps", "cut_sweeps", "tangled_sweeps",
-                   "overcorrection", "correction", "junction", "uniform_tiles", "form", "team_size",
-                   "vector_length"});
+                   "split_cells", "overcorrection", "correction", "junction", "uniform_tiles",
+                   "form", "team_size", "vector_length"});
   Options options;
   table["preconditioner"].choose(options.preconditioner, {"galerkin", "geometric", "none"});
   table["cycle"].choose(options.cycle, {"auto", "V", "W"});
@@ -159,6 +159,7 @@ Options read_solver(const Entry& table) {
   table["coarsest_sweeps"].read(options.coarsest_sweeps);
   table["cut_sweeps"].read(options.cut_sweeps);
   table["tangled_sweeps"].read(options.tangled_sweeps);
+  table["split_cells"].read(options.split_cells);
   table["overcorrection"].read(options.overcorrection);
   table["correction"].choose(options.correction, {"fas", "standard"});
   table["junction"].choose(options.junction, {"conservative", "direct"});

@@ -70,6 +70,9 @@ struct Options {
   KernelForm form = KernelForm::automatic;
   int team_size = 0;  ///< of the device form; 0 chooses
   int vector_length = 1;
+  /// Gives a coarse cell one unknown for each side of a thin solid. By default Cycle::automatic
+  /// does, unless such cells are very many. Only the Galerkin preconditioner can.
+  std::optional<bool> split_cells;
 
   /// Throws InputError if a value is out of range.
   void validate() const;

@@ -1,6 +1,6 @@
 #include <map>
 
-#include "octomg/discretization/detail/hierarchy.hpp"
+#include "octomg/discretization/detail/splitting.hpp"
 #include "support/helpers.hpp"
 
 namespace octomg::test {
@@ -57,20 +57,69 @@ Problem cut_and_held() {
   return problem;
 }
 
-TEST(Coarsening, EqualsTheExplicitGalerkinProductOnEveryLevel) {
-  const Grid grid({{24, 16, 8}, {0, 0, 0}, {1.5, 1, 0.5}});
-  const MatrixRows rows = Solver(grid, cut_and_held(), in_double()).assemble();
-  Entries expected;
+Entries assembled(const Grid& grid, const Problem& problem) {
+  const MatrixRows rows = Solver(grid, problem, in_double()).assemble();
+  Entries entries;
   for (std::size_t row = 0; row < rows.cells.size(); ++row) {
     for (Index n = rows.row_start[row]; n < rows.row_start[row + 1]; ++n)
-      expected[{rows.cells[row], rows.cells[rows.columns[n]]}] = rows.values[n];
+      entries[{rows.cells[row], rows.cells[rows.columns[n]]}] = rows.values[n];
   }
+  return entries;
+}
+
+TEST(Coarsening, EqualsTheExplicitGalerkinProductOnEveryLevel) {
+  const Grid grid({{24, 16, 8}, {0, 0, 0}, {1.5, 1, 0.5}});
+  Entries expected = assembled(grid, cut_and_held());
   const detail::Hierarchy<double> hierarchy({grid, cut_and_held()}, {});
   for (int level = grid.tree().finest_level - 1; level >= 0; --level) {
     expected = galerkin_product(grid.tree(), expected);
     EXPECT_GT(largest_difference(expected, {}), 0.5);
     EXPECT_LT(largest_difference(entries_on(hierarchy, level), expected), 1e-11)
         << "level " << level;
+  }
+}
+
+Index number_of(detail::Unknown unknown) { return 8 * unknown.cell() + unknown.part() + 1; }
+detail::Unknown unknown_at(Index number) {
+  return detail::Unknown(number / 8, static_cast<int>(number % 8) - 1);
+}
+
+Entries entries_of(const detail::SparseLevel& level) {
+  Entries entries;
+  for (const detail::Term& term : level.terms_of({0, level.size()})) {
+    const Index row = number_of(term.row);
+    if (term.row.is_part()) entries[{row, row}] += term.weight;
+    if (term.is_face()) entries[{row, number_of(term.column)}] -= term.weight;
+  }
+  return entries;
+}
+
+TEST(Coarsening, SplitCellsHaveTheRowsOfTheExplicitGalerkinProduct) {
+  const Grid grid({{24, 16, 8}, {0, 0, 0}, {1.5, 1, 0.5}});
+  Problem problem = cut_and_held();
+  problem.solids.emplace_back(
+      on_host([](Vec3 p) { return std::abs(std::sin(7 * p.x + 3 * p.y + p.z)) - 0.25; }));
+  Entries product;
+  for (const auto& [at, value] : assembled(grid, problem))
+    product[{number_of(detail::Unknown(at.first)), number_of(detail::Unknown(at.second))}] = value;
+
+  const detail::Hierarchy<double> hierarchy({grid, problem}, {});
+  detail::SparseLevel fine;
+  for (int level = grid.tree().finest_level; level > 1; --level) {
+    const detail::Division division = detail::divide(hierarchy, level, fine);
+    const auto above = [&](Index number) { return number_of(division.above(unknown_at(number))); };
+    Entries coarse;
+    for (const auto& [at, value] : product)
+      coarse[{above(at.first), above(at.second)}] += value / 2;
+    Entries with_parts;
+    for (const auto& [at, value] : coarse) {
+      if (unknown_at(at.first).is_part() || unknown_at(at.second).is_part()) with_parts[at] = value;
+    }
+    EXPECT_GT(largest_difference(with_parts, {}), 0.01) << "level " << level;
+    EXPECT_LT(largest_difference(entries_of(division.coarse()), with_parts), 1e-11)
+        << "level " << level;
+    product = coarse;
+    fine = division.coarse();
   }
 }
 

@@ -1,9 +1,6 @@
 // The device form of each kernel against the SIMD form. A missing barrier shows only in a team of
 // more than one thread, so CTest runs this with four.
-#include "octomg/discretization/detail/hierarchy.hpp"
-#include "octomg/solver/detail/multigrid.hpp"
-#include "octomg/solver/detail/workspace.hpp"
-#include "support/helpers.hpp"
+#include "support/one_cycle.hpp"
 
 namespace octomg::test {
 
@@ -20,29 +17,17 @@ class DeviceForm : public testing::TestWithParam<int> {
   }
 };
 
-template <class Real>
-std::vector<double> after_one_cycle(const Grid& grid, const Problem& problem, const CellField& b,
-                                    const Options& options) {
-  const detail::Discretization discrete(grid, problem);
-  const detail::Hierarchy<Real> hierarchy(discrete, {false, true, detail::launch_of(options)});
-  const detail::Buffer<Real> u("u", grid.cell_count(), detail::inner_cell_count(grid));
-  const detail::Buffer<Real> rhs("b", grid.cell_count(), detail::inner_cell_count(grid));
-  const std::vector<double> values = to_host(b);
-  detail::upload(std::vector<Real>(values.begin(), values.end()), rhs.leaves);
-  detail::Multigrid<Real>(hierarchy, options).apply(u.field(), rhs.field());
-  const std::vector<Real> result = to_host(u.leaves);
-  return {result.begin(), result.end()};
-}
-
 // Covers the coarsening, the FAS term, both forms of smoother, restriction and prolongation, and
-// the launch that runs the coarsest levels.
+// the launch that runs the coarsest levels; all with split cells, under the plate.
 TEST_P(DeviceForm, MatchesSimdInACycle) {
   RandomCase sample(3);
+  sample.add_plate();
   const CellField b = Solver(sample.grid, sample.problem).apply(sample.random_cells());
   for (const Cycle cycle : {Cycle::v, Cycle::automatic}) {
     Options options;
     options.omega = 1.2;
     options.cycle = cycle;
+    options.split_cells = true;
     const auto simd = after_one_cycle<double>(sample.grid, sample.problem, b, options);
     ASSERT_GT(largest(simd), 0.1);
     EXPECT_LT(largest_difference(simd, after_one_cycle<double>(sample.grid, sample.problem, b,

@@ -68,7 +68,7 @@ TEST(SlowPaper, DefaultIterationsDoNotGrowWithSize) {
       const Result tank =
           paper::Tank(paper::make_grid(shape, level, paper::Tank::band), shape, {}).solve();
       EXPECT_LE(tank.residual, 1e-6);
-      EXPECT_LE(tank.iterations, shape == Shape::sphere ? 6 : 8);
+      EXPECT_LE(tank.iterations, shape == Shape::uniform ? 8 : 5);
     }
   }
 }

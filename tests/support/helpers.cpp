@@ -104,6 +104,15 @@ RandomCase::RandomCase(unsigned seed) : random(seed), grid(random_grid(random)) 
   if (seed % 4 == 3) problem.alpha = on_host([](Vec3 p) { return 50 * p.x; });
 }
 
+void RandomCase::add_plate() {
+  const Vec3 point = grid.domain().upper * between(random, 0.3, 0.7);
+  const Vec3 normal{between(random, -1, 1), between(random, -1, 1), between(random, -1, 1)};
+  const double half = between(random, 0.3, 0.7) * grid.domain().cell_size();
+  problem.solids.emplace_back(on_host([=](Vec3 p) {
+    return std::max(std::abs(dot(p - point, normal)) / norm(normal) - half, norm(p - point) - 0.5);
+  }));
+}
+
 CellField RandomCase::random_cells() { return random_values(random, grid.cell_count()); }
 FaceField RandomCase::random_faces() { return random_values(random, grid.face_count()); }
 

@@ -58,6 +58,9 @@ struct Solved {
 struct RandomCase {
   explicit RandomCase(unsigned seed);
 
+  /// A solid about one base cell thick, at a random place and angle.
+  void add_plate();
+
   CellField random_cells();
   FaceField random_faces();
 

@@ -5,6 +5,7 @@
 
 #include "octomg/core/detail/hash.hpp"
 #include "octomg/core/detail/tile_set.hpp"
+#include "octomg/discretization/detail/tangled.hpp"
 
 namespace octomg::detail {
 
@@ -14,7 +15,7 @@ struct Verdict {
   kernels::TileStencil<Real> stencil;  ///< slot 0 stands for "must be stored"
   std::uint64_t hash;
   bool in_range;  ///< every diagonal can be inverted and multiplied in Real
-  bool is_tangled;
+  std::uint64_t tangled_blocks;
 };
 
 /// Sets the flags of each record, and classifies it.
@@ -37,8 +38,9 @@ struct FinishRecord {
         Kokkos::TeamThreadRange(team.member, tile_faces),
         [&](int n, Real& most) { most = greater(most, record.weight[n]); },
         Kokkos::Max<Real>(strongest));
-    const int tangled = team_sum<int>(
-        team, tile_blocks, [&](int block) { return int{falls_apart(record, block, strongest)}; });
+    const auto tangled = team_sum<std::uint64_t>(team, tile_blocks, [&](int block) {
+      return std::uint64_t{is_tangled(record, block, strongest)} << block;
+    });
     const int uneven =
         team_sum<int>(team, tile_faces,
                       [&](int n) { return int{record.weight[n] != record.weight[0]}; }) +
@@ -54,7 +56,7 @@ struct FinishRecord {
     team.for_each(1, [&](int /*only*/) {
       TileStencil<Real> stencil{active == 0 ? empty_slot : 0};
       if (active > 0 && uneven == 0) stencil = {uniform_slot, record.weight[0], record.extra[0]};
-      verdicts[place] = {stencil, hash, out_of_range == 0, tangled > 0};
+      verdicts[place] = {stencil, hash, out_of_range == 0, tangled};
     });
   }
 
@@ -79,38 +81,6 @@ struct FinishRecord {
                           (at_junction != 0 ? at_junction : active) << mean_flag |
                           held << held_flag;
     return out_of_range;
-  }
-
-  /// Whether a block holds two sizeable parts with little or nothing between them, as on both
-  /// sides of a fin. One coarse value cannot correct both, so the smoother has to. Sizes are
-  /// judged against the tile's strongest face.
-  OCTOMG_INLINE static bool falls_apart(const kernels::TileCoefficients<Real>& record, int block,
-                                        Real strongest) {
-    using namespace kernels;
-    const ScalarRow<Real> row{block};
-    const StoredStencil<Real, Real> a{&record};
-    if (record.flags[block] == 0) return false;
-    int strong[3] = {};  // by axis: the cells with a strong face to their partner
-    for_phases([&](int phase) {
-      unrolled<3>([&](int axis) {
-        strong[axis] |= int{10 * a.inner(row, axis, phase) > strongest} << phase;
-      });
-    });
-    if ((strong[0] & strong[1] & strong[2]) == 0xff) return false;
-    int sizeable = 0;
-    for_phases([&](int phase) {
-      sizeable |= int{diagonal(row, a, phase) - a.extra(row, phase) > strongest} << phase;
-    });
-    int reached = sizeable & -sizeable;
-    for (int before = 0; before != reached;) {
-      before = reached;
-      unrolled<3>([&](int axis) {
-        const int low = axis == 0 ? 0x55 : (axis == 1 ? 0x33 : 0x0f);
-        const int from = reached & strong[axis];
-        reached |= (from & low) << (1 << axis) | (from & ~low) >> (1 << axis);
-      });
-    }
-    return (sizeable & ~reached) != 0;
   }
 
   /// The cells of a block that sizeable faces connect, within it, to a T-junction. Only they count

@@ -194,7 +194,7 @@ void Hierarchy<Real>::store(const std::vector<int>& tiles, Batch& batch) {
   std::vector<int> keep;
   for (std::size_t n = 0; n < tiles.size(); ++n) {
     if (!verdicts[n].in_range) reject_range();
-    tangled_[tiles[n]] = verdicts[n].is_tangled;
+    tangled_[tiles[n]] = verdicts[n].tangled_blocks;
     TileStencil<Real>& stencil = stencils_[tiles[n]] = verdicts[n].stencil;
     if (stencil.slot == empty_slot || (stencil.slot == uniform_slot && options_.uniform_tiles))
       continue;
@@ -211,19 +211,23 @@ void Hierarchy<Real>::store(const std::vector<int>& tiles, Batch& batch) {
 template <class Real>
 void Hierarchy<Real>::mark_irregular(const Discretization& discrete) {
   const Tree& tree = grid_.tree();
+  const auto mark_with_ancestors = [&](std::vector<bool>& marks, int tile) {
+    for (; tile != no_tile && !marks[tile]; tile = tree.nodes[tile].parent) marks[tile] = true;
+  };
+  cut_.resize(tree.tile_count());
   irregular_.resize(tree.tile_count());
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
     const bool varies = discrete.beta.size() > 0 && stencils_[tile].slot >= 0;
-    if (discrete.cuts.slot(tile) < 0 && !discrete.has_held_cells[tile] && !varies) continue;
-    for (int above = tile; above != no_tile && !irregular_[above]; above = tree.nodes[above].parent)
-      irregular_[above] = true;
+    if (discrete.cuts.slot(tile) >= 0) mark_with_ancestors(cut_, tile);
+    if (cut_[tile] || discrete.has_held_cells[tile] || varies)
+      mark_with_ancestors(irregular_, tile);
   }
 }
 
 template <class Real>
 bool Hierarchy<Real>::is_tangled(int tile) const {
   const int parent = grid_.tree().nodes[tile].parent;
-  return irregular_[tile] && (tangled_[tile] || (parent != no_tile && tangled_[parent]));
+  return irregular_[tile] && (tangled_[tile] != 0 || (parent != no_tile && tangled_[parent] != 0));
 }
 
 template <class Real>

@@ -27,11 +27,17 @@ class Hierarchy {
   /// Those of the tiles that hold an active cell.
   std::vector<int> active(std::vector<int> tiles) const;
 
+  /// Whether a solid reaches into the tile.
+  bool is_cut(int tile) const { return cut_[tile]; }
+
   /// Whether solids, Dirichlet shapes or jumps in β shape the tile, and not just the domain's
   /// sides.
   bool is_irregular(int tile) const { return irregular_[tile]; }
 
-  /// Whether one of the next two levels lumps together fluid here that a thin solid keeps apart.
+  /// A bit for each block.
+  std::uint64_t tangled_blocks(int tile) const { return tangled_[tile]; }
+
+  /// Whether it has a tangled block, or its parent has.
   bool is_tangled(int tile) const;
 
  private:
@@ -49,7 +55,8 @@ class Hierarchy {
   std::vector<kernels::TileStencil<Real>> stencils_;
   Array<kernels::TileStencil<Real>> device_stencils_;
   Pool<Record> pool_;
-  std::vector<bool> irregular_, tangled_;
+  std::vector<bool> cut_, irregular_;
+  std::vector<std::uint64_t> tangled_;
 };
 
 extern template class Hierarchy<float>;

@@ -16,23 +16,34 @@ struct Names {
 };
 
 const Names& names_of(kernels::Operation operation) {
-  static const std::array<Names, 9> names = {{{"clear", "octomg::clear"},
-                                              {"smooth", "octomg::smooth_from_zero"},
-                                              {"smooth", "octomg::smooth"},
-                                              {"smooth", "octomg::smooth"},
-                                              {"restrict", "octomg::restrict"},
-                                              {"restrict", "octomg::restrict_from_zero"},
-                                              {"restrict", "octomg::add_coarse_flux"},
-                                              {"prolong", "octomg::prolong"},
-                                              {"prolong", "octomg::prolong_from_zero"}}};
+  static const std::array<Names, 10> names = {{{"clear", "octomg::clear"},
+                                               {"smooth", "octomg::smooth_from_zero"},
+                                               {"smooth", "octomg::smooth"},
+                                               {"smooth", "octomg::smooth"},
+                                               {"restrict", "octomg::restrict"},
+                                               {"restrict", "octomg::restrict_from_zero"},
+                                               {"restrict", "octomg::add_coarse_flux"},
+                                               {"prolong", "octomg::prolong"},
+                                               {"prolong", "octomg::prolong_from_zero"},
+                                               {"prolong", "octomg::interpolate_split"}}};
   return names.at(static_cast<std::size_t>(operation));
+}
+
+template <class Real>
+Splitting<Real> splitting_for(const Hierarchy<Real>& hierarchy, const Options& options) {
+  const bool splits = options.preconditioner == Preconditioner::galerkin &&
+                      options.split_cells.value_or(options.cycle == Cycle::automatic &&
+                                                   Splitting<Real>::pays(hierarchy));
+  return splits ? Splitting<Real>(hierarchy) : Splitting<Real>();
 }
 
 }  // namespace
 
 template <class Real>
 Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& options)
-    : matrix_(hierarchy.matrix()), launch_(launch_of(options)) {
+    : matrix_(hierarchy.matrix()),
+      splitting_(splitting_for(hierarchy, options)),
+      launch_(launch_of(options)) {
   const Tree& tree = hierarchy.grid().tree();
   for (int level = 0; level <= tree.finest_level; ++level) {
     const std::vector<int> leaves = hierarchy.active(tree.leaves_on(level));
@@ -47,7 +58,8 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
     };
     levels_.push_back({TileSet(all), TileSet(leaves), TileSet(inner),
                        those([&](int tile) { return hierarchy.is_irregular(tile); }),
-                       those([&](int tile) { return hierarchy.is_tangled(tile); })});
+                       those([&](int tile) { return hierarchy.is_tangled(tile); }),
+                       those([&](int tile) { return splitting_.has_aggregates(tile); })});
     level_names_.push_back("level " + std::to_string(level - root_level));
     if (small_levels_ == level && length(all) <= small_level_tiles) ++small_levels_;
   }
@@ -62,7 +74,7 @@ template <class Real>
 void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real> b,
                             Pace pace) const {
   const ProfileRegion cycle("octomg::cycle");
-  const kernels::CycleFields<Real> fields{matrix_, u, b};
+  const kernels::CycleFields<Real> fields{matrix_, u, b, splitting_.view()};
   const std::vector<kernels::Step>& steps = plan_for(pace).steps;
   for (auto step = steps.begin(); step != steps.end();) {
     const bool is_small = step->level < small_levels_;

@@ -1,7 +1,7 @@
 // The preconditioner: runs the steps of a planned cycle.
 #pragma once
 
-#include "octomg/discretization/detail/hierarchy.hpp"
+#include "octomg/discretization/detail/splitting.hpp"
 #include "octomg/solver/detail/cycle_plan.hpp"
 #include "octomg/solver/detail/pace.hpp"
 
@@ -28,6 +28,7 @@ class Multigrid {
   }
 
   kernels::Matrix<Real> matrix_;
+  Splitting<Real> splitting_;
   kernels::Launch launch_;
   std::vector<LevelTiles> levels_;
   std::vector<std::string> level_names_;

@@ -46,6 +46,7 @@ class Sawtooth {
     const TileSet& all = levels_[level].all;
     if (from_zero) {
       list_.add(Operation::prolong_from_zero, level, all);
+      list_.add(Operation::interpolate_split, level, levels_[level].split);
     } else {
       list_.add(Operation::prolong, level, all, 1, fas);
       list_.half_sweep(level, all, kernels::red, 1.5);

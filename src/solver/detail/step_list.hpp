@@ -10,6 +10,7 @@ namespace octomg::detail {
 /// A level's tiles that hold active cells.
 struct LevelTiles {
   TileSet all, leaves, inner, irregular, tangled;
+  TileSet split;  ///< those with aggregates
 };
 
 class StepList {
