@@ -225,12 +225,6 @@ void Hierarchy<Real>::mark_irregular(const Discretization& discrete) {
 }
 
 template <class Real>
-bool Hierarchy<Real>::is_tangled(int tile) const {
-  const int parent = grid_.tree().nodes[tile].parent;
-  return irregular_[tile] && (tangled_[tile] != 0 || (parent != no_tile && tangled_[parent] != 0));
-}
-
-template <class Real>
 std::vector<int> Hierarchy<Real>::active(std::vector<int> tiles) const {
   const auto is_empty = [&](int tile) { return stencils_[tile].slot == empty_slot; };
   tiles.erase(std::remove_if(tiles.begin(), tiles.end(), is_empty), tiles.end());

@@ -37,9 +37,6 @@ class Hierarchy {
   /// A bit for each block.
   std::uint64_t tangled_blocks(int tile) const { return tangled_[tile]; }
 
-  /// Whether it has a tangled block, or its parent has.
-  bool is_tangled(int tile) const;
-
  private:
   using Record = kernels::TileCoefficients<Real>;
   struct Batch;

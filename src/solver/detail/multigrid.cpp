@@ -37,6 +37,23 @@ Splitting<Real> splitting_for(const Hierarchy<Real>& hierarchy, const Options& o
   return splits ? Splitting<Real>(hierarchy) : Splitting<Real>();
 }
 
+/// Whether a tile has a tangled block, or lies under one. If those above it stay whole, their error
+/// reaches further, and any in the parent tile counts.
+template <class Real>
+bool is_tangled(const Hierarchy<Real>& hierarchy, const Splitting<Real>& splitting, int tile) {
+  if (!hierarchy.is_irregular(tile)) return false;
+  if (hierarchy.tangled_blocks(tile) != 0) return true;
+  const kernels::TileNode& node = hierarchy.grid().tree().nodes[tile];
+  if (node.parent == kernels::no_tile) return false;
+  std::uint64_t above = 0;
+  for (int n = 0; n < 8; ++n) {
+    const Int3 block = kernels::block_of(node.in_parent(kernels::bits_of(n) * 2));
+    above |= std::uint64_t{1} << kernels::block_index(block);
+  }
+  const std::uint64_t tangled = hierarchy.tangled_blocks(node.parent);
+  return (splitting.has_aggregates(node.parent) ? tangled & above : tangled) != 0;
+}
+
 }  // namespace
 
 template <class Real>
@@ -58,7 +75,7 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
     };
     levels_.push_back({TileSet(all), TileSet(leaves), TileSet(inner),
                        those([&](int tile) { return hierarchy.is_irregular(tile); }),
-                       those([&](int tile) { return hierarchy.is_tangled(tile); }),
+                       those([&](int tile) { return is_tangled(hierarchy, splitting_, tile); }),
                        those([&](int tile) { return splitting_.has_aggregates(tile); })});
     level_names_.push_back("level " + std::to_string(level - root_level));
     if (small_levels_ == level && length(all) <= small_level_tiles) ++small_levels_;
