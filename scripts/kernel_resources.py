@@ -15,7 +15,8 @@ ENTRY = re.compile(
     r".*Used (\d+) registers"
 )
 KERNEL = re.compile(
-    r"(?:InScratchForm<|ParallelFor<)octomg::kernels::(?!InScratch)(\w+(<[^<>]*>)?)"
+    r"(?:InScratchForm|ParallelFor|WithSplitCells)<octomg::kernels::"
+    r"(?!InScratch|WithSplit)(\w+(<[^<>]*>)?)"
 )
 IN_DOUBLE = ("TrueResidual", "Rescale", "AddScaled", "Divergence", "SubtractGradient")
 

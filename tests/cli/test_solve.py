@@ -91,6 +91,13 @@ def test_not_converged_is_status_1_with_a_report(case):
     assert result["status"] == "diverged"
 
 
+def test_split_cells_save_iterations_around_a_thin_wall(case):
+    wall = '[[solid]]\nlevel_set = "max(abs(x - 7/16) - 0.01, y - 0.9)"\n'
+    path = case(wall + "[equation]\nsource = 1\n[boundary]\nx_min = { dirichlet = 0 }\n")
+    split, whole = (report(path, f"solver.split_cells={word}") for word in ("true", "false"))
+    assert split["iterations"] < whole["iterations"]
+
+
 def test_warnings(case):
     def warnings(*assignments):
         return " ".join(report(case(HELD), *assignments)["warnings"])

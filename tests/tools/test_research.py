@@ -90,7 +90,7 @@ def test_nsight_wrapper_passes_its_arguments_whole(tmp_path, tool, mode, flag):
 def test_a_register_spill_fails_the_check(spilled):
     Path("log").write_text(
         "ptxas info    : Function properties for "
-        "_Z6launchIN6octomg7kernels13InScratchFormINS1_6SmoothIfLi0EEEEEEvT_\n"
+        "_Z6launchIN6octomg7kernels13InScratchFormINS1_14WithSplitCellsINS1_6SmoothIfLi0EEEEEEEEvT_\n"
         f"    0 bytes stack frame, {spilled} bytes spill stores, {spilled} bytes spill loads\n"
         "ptxas info    : Used 40 registers\n"
     )
