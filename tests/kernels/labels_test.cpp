@@ -3,8 +3,7 @@
 
 namespace octomg::test {
 
-TEST(Labels, EveryKernelAndViewHasOne) {
-  const detail::Profiler profiler;
+void project_and_flow() {
   RandomCase sample(1);
   Solver(sample.grid, sample.problem).project(sample.random_faces(), sample.grid.cell_field());
   Scene scene;
@@ -12,6 +11,12 @@ TEST(Labels, EveryKernelAndViewHasOne) {
   scene.initial_velocity = {0, 0, 1};
   scene.bodies = {{MeshDistance(box_mesh({0.3, 0.3, 0.3}, {0.6, 0.6, 0.6})).level_set()}};
   Flow(scene).advance_to(0.001);
+}
+
+TEST(Labels, EveryKernelAndViewHasOne) {
+  project_and_flow();  // Kokkos grows its threads' buffers, which have no label, on first use
+  const detail::Profiler profiler;
+  project_and_flow();
 
   const auto is_labelled =
       testing::AnyOf(testing::StartsWith("octomg::"), testing::StartsWith("Kokkos"));
