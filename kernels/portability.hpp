@@ -48,6 +48,7 @@ using Range = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>>;
 /// For items of unequal cost: host threads steal work from one another.
 using UnevenRange = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>,
                                         Kokkos::Schedule<Kokkos::Dynamic>>;
+using HostRange = Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>;
 using Teams = Kokkos::TeamPolicy<ExecutionSpace>;
 using Member = Teams::member_type;
 

@@ -23,10 +23,10 @@ void evaluate_formula(const io::Formula& formula, double time, const Array<const
   const auto out = Kokkos::create_mirror_view(values);
   constexpr Index run = 1024;
   const Index count = detail::length(points);
-  using HostRange = Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>;
-  Kokkos::parallel_for("octomg::formula", HostRange(0, (count + run - 1) / run), [&](Index n) {
-    formula.evaluate(&in(n * run).x, &out(n * run), std::min(run, count - n * run), time);
-  });
+  Kokkos::parallel_for(
+      "octomg::formula", kernels::HostRange(0, (count + run - 1) / run), [&](Index n) {
+        formula.evaluate(&in(n * run).x, &out(n * run), std::min(run, count - n * run), time);
+      });
   Kokkos::deep_copy(values, out);
 }
 

@@ -31,6 +31,27 @@ TEST(Mesh, HasTheSignedDistanceOfItsShape) {
   EXPECT_LT(largest_difference(to_host(grid.cell_field(mesh.level_set())), exact), 1e-14);
 }
 
+TEST(Mesh, KeepsItsSignsOnLatticesCoarserThanItself) {
+  const Vec3 lower{-0.31, -0.23, -0.04};
+  const Vec3 upper{0.37, 0.29, 0.03};
+  const MeshDistance mesh(subdivided(box_mesh(lower, upper), 2));
+  for (const int side : {5, 9, 14}) {
+    const double spacing = 1.0 / (side - 1);
+    std::vector<Vec3> points;
+    for (int n = 0; n < side * side * side; ++n) {
+      points.push_back(to_vec3({n % side, n / side % side, n / (side * side)}) * spacing);
+    }
+    for (const double degrees : {0, 17, 45, 80}) {
+      const Pose pose = Pose::from_degrees({degrees, degrees / 2, 10}, {0.5, 0.5, 0.5});
+      const double reach = 1.01 * spacing;
+      std::vector<double> exact = placed(box(lower, upper), pose).evaluate(points);
+      for (double& value : exact) value = std::clamp(value, -reach, reach);
+      EXPECT_LT(largest_difference(placed(mesh.level_set(), pose).evaluate(points, reach), exact),
+                1e-14);
+    }
+  }
+}
+
 TEST(Mesh, IsClosedThoughItsCornersDifferByRounding) {
   TriangleMesh mesh = box_mesh({0, 0, 0}, {1, 1, 1});
   mesh.vertices.push_back({1e-16, -1e-14, 0});

@@ -1,6 +1,7 @@
 #include "octomg/geometry/detail/bvh.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "octomg/core/detail/memory.hpp"
 #include "octomg/core/detail/region.hpp"
@@ -21,6 +22,9 @@ class BvhBuilder {
       items_.push_back({(t.a + t.b + t.c) / 3, static_cast<int>(items_.size())});
     }
     sorted_.reserve(triangles.size());
+    nodes_.reserve(triangles.size());  // enough, since a leaf has at least two
+    dipoles_.reserve(triangles.size());
+    arrange();
     add(0, static_cast<int>(items_.size()));
   }
 
@@ -50,6 +54,22 @@ class BvhBuilder {
     }
   };
 
+  static int middle_of(int first, int last) { return first + (last - first) / 2; }
+
+  /// Puts the items in the order of the leaves, with the nodes of each depth in parallel.
+  void arrange() {
+    std::vector<std::pair<int, int>> nodes{{0, static_cast<int>(items_.size())}};
+    while (!nodes.empty()) {
+      Kokkos::parallel_for("octomg::partition_triangles", kernels::HostRange(0, length(nodes)),
+                           [&](Index n) { partition(nodes[n].first, nodes[n].second); });
+      for (const auto& [first, last] : std::exchange(nodes, {})) {
+        const int middle = middle_of(first, last);
+        if (middle - first > leaf_triangles) nodes.emplace_back(first, middle);
+        if (last - middle > leaf_triangles) nodes.emplace_back(middle, last);
+      }
+    }
+  }
+
   Moments add(int first, int last) {
     const std::size_t index = nodes_.size();
     nodes_.emplace_back();
@@ -59,7 +79,7 @@ class BvhBuilder {
     if (is_leaf) {
       for (int n = first; n < last; ++n) total.include(take(items_[n]));
     } else {
-      const int middle = partition(first, last);
+      const int middle = middle_of(first, last);
       total.include(add(first, middle));
       total.include(add(middle, last));
     }
@@ -85,17 +105,16 @@ class BvhBuilder {
   }
 
   /// Splits at the median along the axis of widest spread.
-  int partition(int first, int last) {
+  void partition(int first, int last) {
     Box centres;
     for (int n = first; n < last; n += 1 + (last - first) / 256) centres.include(items_[n].centre);
     const Vec3 spread = centres.upper - centres.lower;
     auto axis = spread.x >= spread.y ? &Vec3::x : &Vec3::y;
     if (spread.z > spread.*axis) axis = &Vec3::z;
-    const int middle = first + (last - first) / 2;
+    const int middle = middle_of(first, last);
     std::nth_element(
         items_.begin() + first, items_.begin() + middle, items_.begin() + last,
         [axis](const Item& a, const Item& b) { return a.centre.*axis < b.centre.*axis; });
-    return middle;
   }
 
   const std::vector<Triangle>& source_;
