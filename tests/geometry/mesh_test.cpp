@@ -37,9 +37,10 @@ TEST(Mesh, KeepsItsSignsOnLatticesCoarserThanItself) {
   const MeshDistance mesh(subdivided(box_mesh(lower, upper), 2));
   for (const int side : {5, 9, 14}) {
     const double spacing = 1.0 / (side - 1);
-    std::vector<Vec3> points;
-    for (int n = 0; n < side * side * side; ++n) {
-      points.push_back(to_vec3({n % side, n / side % side, n / (side * side)}) * spacing);
+    const int count = side * side * side;
+    std::vector<Vec3> points(count);
+    for (int n = 0; n < count; ++n) {
+      points[n] = to_vec3({n % side, n / side % side, n / (side * side)}) * spacing;
     }
     for (const double degrees : {0, 17, 45, 80}) {
       const Pose pose = Pose::from_degrees({degrees, degrees / 2, 10}, {0.5, 0.5, 0.5});
