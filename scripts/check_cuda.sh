@@ -8,7 +8,7 @@ need_nvcc
 need_test_packages
 need_python
 # -O applies to host code only, and none of that runs here.
-configure cuda -B "$OCTOMG_ROOT/build-cuda-check" -DCMAKE_CXX_FLAGS_RELEASE="-O0 -DNDEBUG" \
+configure cuda build-cuda-check -DCMAKE_CXX_FLAGS_RELEASE="-O0 -DNDEBUG" \
   -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_WERROR=ON -DOCTOMG_RESOURCE_USAGE=ON
 # ptxas reports only what it compiles, so the log grows with each build and the last word counts.
 log=$OCTOMG_ROOT/build-cuda-check/resources.log

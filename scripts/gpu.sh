@@ -12,7 +12,7 @@ fi
 need_nvcc
 need_test_packages
 need_python
-configure cuda-profile -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_BUILD_RESEARCH=ON
+configure cuda-profile build-cuda-profile -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_BUILD_RESEARCH=ON
 build build-cuda-profile
 ctest --test-dir build-cuda-profile --output-on-failure
 

@@ -14,7 +14,7 @@ ruff check .
 mypy
 
 # Parsing Kokkos dominates, so clang-tidy gets a configuration with one unity file for each target.
-configure openmp -B build-lint -DCMAKE_BUILD_TYPE=Lint -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+configure openmp build-lint -DCMAKE_BUILD_TYPE=Lint -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
   -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_BUILD_RESEARCH=ON -DOCTOMG_BUILD_PEERS=ON
 build build-lint octomg_build_info
 quietly run-clang-tidy -p build-lint -j "$(nproc)" -quiet -extra-arg=-std=c++17 \

@@ -6,6 +6,6 @@ source "$(dirname "$0")/lib/build.sh"
 
 need_test_packages
 need_python
-configure openmp -DOCTOMG_BUILD_RESEARCH=ON
+configure openmp build -DOCTOMG_BUILD_RESEARCH=ON
 build build octomg_program octomg_bench octomg_experiment
 exec python3 "$OCTOMG_ROOT/experiments/run.py" --report "$@"

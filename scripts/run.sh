@@ -3,7 +3,7 @@
 set -euo pipefail
 source "$(dirname "$0")/lib/build.sh"
 
-configure openmp
+configure openmp build
 build build octomg_program
 (($#)) || set -- solve "$OCTOMG_ROOT/examples/cases/demo.toml"
 exec "$OCTOMG_ROOT/build/octomg" "$@"

@@ -6,7 +6,7 @@ source "$(dirname "$0")/lib/build.sh"
 need_test_packages
 need_peer_packages
 need_python
-configure openmp -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_BUILD_RESEARCH=ON -DOCTOMG_BUILD_PEERS=ON \
+configure openmp build -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_BUILD_RESEARCH=ON -DOCTOMG_BUILD_PEERS=ON \
   -DOCTOMG_WERROR=ON -DOCTOMG_PYTEST="$(command -v pytest)"
 build build
 ctest --test-dir "$OCTOMG_ROOT/build" --output-on-failure --no-tests=error "$@"

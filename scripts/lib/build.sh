@@ -1,19 +1,24 @@
 # shellcheck shell=bash
-# Configures and builds a preset. Source this file; it brings in the other two.
+# Configures and builds a preset. Source this file; it brings in the others.
 source "$(dirname "${BASH_SOURCE[0]}")/packages.sh"
+source "$(dirname "${BASH_SOURCE[0]}")/cuda.sh"
 source "$(dirname "${BASH_SOURCE[0]}")/kokkos.sh"
 
-# configure PRESET [CMAKE OPTION]...
+# configure PRESET DIRECTORY [CMAKE OPTION]...
 configure() {
-  local preset=$1 backend=openmp
-  shift
+  local preset=$1 directory=$OCTOMG_ROOT/$2 backend=openmp
+  shift 2
   [[ $preset == cuda* ]] && backend=cuda
   need_build_packages
   # In a subshell, so that one backend's Kokkos is not found for the next.
   (
     need_kokkos "$backend"
     [[ $backend == cuda ]] && PATH=$KOKKOS_PREFIX/bin:$PATH
-    quietly cmake -S "$OCTOMG_ROOT" --preset "$preset" "$@"
+    # CMake's cache would keep the Kokkos, and so the card, that it found first.
+    if ! grep -qsF "Kokkos_DIR:PATH=${KOKKOS_PREFIX%/}/" "$directory/CMakeCache.txt"; then
+      rm -rf "$directory/CMakeCache.txt" "$directory/CMakeFiles"
+    fi
+    quietly cmake -S "$OCTOMG_ROOT" -B "$directory" --preset "$preset" "$@"
   )
 }
 
@@ -26,13 +31,3 @@ build() {
 
 need_test_packages() { need_packages libgtest-dev libgmock-dev libbenchmark-dev; }
 need_peer_packages() { need_packages libhypre-dev openmpi-bin; }
-
-need_nvcc() {
-  command -v nvcc >/dev/null && return
-  if [[ -x /usr/local/cuda/bin/nvcc ]]; then
-    export PATH=/usr/local/cuda/bin:$PATH
-  else
-    say "nvcc was not found; install the CUDA toolkit and put it on PATH"
-    return 1
-  fi
-}

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # The fallback Kokkos: 3.4.01 and its Kokkos Kernels, built from Debian's Trilinos source package,
-# because Debian 12's binary package is serial. Source this file after packages.sh.
+# because Debian 12's binary package is serial. Source this file after cuda.sh.
 
 # Downloads through a private source list derived from the system's, so no system file changes.
 unpack_kokkos() {
@@ -26,10 +26,15 @@ unpack_kokkos() {
   rm -rf "$work"
 }
 
-# Kokkos 3.4 predates CUDA 13, which dropped sm_35, some __half operators and an overload.
-adapt_to_cuda_13() {
-  local kokkos=$1
-  sed -i 's/^default_arch="sm_35"/default_arch="sm_86"/' "$kokkos/bin/nvcc_wrapper"
+# adapt_to_cuda SOURCE ARCH. Kokkos 3.4 predates CUDA 12, which dropped sm_35, and CUDA 13, which
+# dropped some __half operators and an overload. It aborts on a card that it was not built for and
+# knows none after 8.6, so that option is made to stand for whichever card is wanted.
+adapt_to_cuda() {
+  local kokkos=$1 arch=$2 release
+  release=$(cuda_release)
+  sed -i "s/^default_arch=\"sm_35\"/default_arch=\"sm_$arch\"/" "$kokkos/bin/nvcc_wrapper"
+  sed -i -E "s/^(CHECK_CUDA_ARCH\(AMPERE86 +)sm_86/\1sm_$arch/" "$kokkos/cmake/kokkos_arch.cmake"
+  ((${release%.*} >= 13)) || return 0
   sed -i '0,/^#ifdef KOKKOS_ENABLE_CUDA$/s//#if 0/' "$kokkos/core/src/Cuda/Kokkos_Cuda_Half.hpp"
   sed -i -z -E 's/cudaMemPrefetchAsync\(ptr, bytes, space.cuda_device\(\),/cudaMemPrefetchAsync(ptr, bytes, cudaMemLocation{cudaMemLocationTypeDevice, space.cuda_device()}, 0,/' \
     "$kokkos/core/src/Cuda/Kokkos_CudaSpace.cpp"
@@ -44,23 +49,33 @@ install_with_cmake() {
   quietly cmake --build "$source/build" --target install --parallel "$(nproc)"
 }
 
-# Builds the fallback for a backend (openmp or cuda) once, into $OCTOMG_DEPS/kokkos-BACKEND.
+# Prints where the fallback for a backend (openmp or cuda) goes. Each card, toolkit and set of nvcc
+# flags has its own.
+fallback_prefix() {
+  local name=$1 arch
+  if [[ $1 == cuda ]]; then
+    arch=$(cuda_arch) || return
+    name=cuda-$(cuda_release)-sm_$arch${NVCC_APPEND_FLAGS:+-$(cksum <<<"$NVCC_APPEND_FLAGS" | cut -d' ' -f1)}
+  fi
+  echo "$OCTOMG_DEPS/kokkos-$name"
+}
+
+# build_kokkos BACKEND PREFIX, unless it is there.
 build_kokkos() {
-  local backend=$1 prefix=$OCTOMG_DEPS/kokkos-$1 work
+  local backend=$1 prefix=$2 work
   [[ -f $prefix/complete ]] && return
   unpack_kokkos
-  say "building Kokkos and Kokkos Kernels for $backend"
+  say "building Kokkos and Kokkos Kernels into $prefix"
   work=$(mktemp -d "$OCTOMG_DEPS/build.XXXXXX")
   cp -r "$OCTOMG_DEPS"/source/* "$work"
-  local core=(-DKokkos_ENABLE_SERIAL=ON) kernels=(-DKokkosKernels_ADD_DEFAULT_ETI=OFF)
+  local core=(-DKokkos_ENABLE_SERIAL=ON -DKokkos_ENABLE_OPENMP=ON)
+  local kernels=(-DKokkosKernels_ADD_DEFAULT_ETI=OFF)
   if [[ $backend == cuda ]]; then
-    if nvcc --version | grep -qE 'release (1[3-9])'; then adapt_to_cuda_13 "$work/kokkos"; fi
+    adapt_to_cuda "$work/kokkos" "$(cuda_arch)"
     core+=(-DCMAKE_CXX_COMPILER="$work/kokkos/bin/nvcc_wrapper" -DKokkos_ENABLE_CUDA=ON
-      -DKokkos_ENABLE_CUDA_LAMBDA=ON "-DKokkos_ARCH_${OCTOMG_CUDA_ARCH:-AMPERE86}=ON")
+      -DKokkos_ENABLE_CUDA_LAMBDA=ON -DKokkos_ARCH_AMPERE86=ON)
     kernels+=(-DCMAKE_CXX_COMPILER="$prefix/bin/nvcc_wrapper"
       -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF)
-  else
-    core+=(-DKokkos_ENABLE_OPENMP=ON)
   fi
   install_with_cmake "$work/kokkos" "$prefix" "${core[@]}"
   install_with_cmake "$work/kokkos-kernels" "$prefix" "${kernels[@]}"
@@ -81,7 +96,7 @@ need_kokkos() {
       return
     fi
   done
-  build_kokkos "$backend"
-  KOKKOS_PREFIX=$OCTOMG_DEPS/kokkos-$backend
+  KOKKOS_PREFIX=$(fallback_prefix "$backend") || return
+  build_kokkos "$backend" "$KOKKOS_PREFIX"
   export CMAKE_PREFIX_PATH=$KOKKOS_PREFIX${CMAKE_PREFIX_PATH:+:$CMAKE_PREFIX_PATH}
 }
