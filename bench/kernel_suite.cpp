@@ -1,6 +1,6 @@
 // kernel/NAME/{regular,cut}/CELLS: one kernel alone, in single precision.
 #include "octomg/core/detail/text.hpp"
-#include "octomg/discretization/detail/hierarchy.hpp"
+#include "octomg/hierarchy/detail/hierarchy.hpp"
 #include "octomg/kernels/apply.hpp"
 #include "octomg/kernels/coarsen.hpp"
 #include "octomg/kernels/divergence.hpp"

@@ -1,7 +1,7 @@
 // setup/STAGE/GRID/LEVELS: building a tank. flow/step/CELLS: a step's rebuild against its solve.
 #include "octomg/core/detail/profiler.hpp"
 #include "octomg/core/detail/text.hpp"
-#include "octomg/discretization/detail/hierarchy.hpp"
+#include "octomg/hierarchy/detail/hierarchy.hpp"
 #include "support.hpp"
 
 namespace octomg::bench {

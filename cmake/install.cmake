@@ -5,7 +5,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/octomg)
 install(TARGETS octomg EXPORT octomg_targets)
 install(EXPORT octomg_targets NAMESPACE octomg:: FILE octomgTargets.cmake DESTINATION ${package_dir})
 install(DIRECTORY kernels src/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/octomg
-  FILES_MATCHING PATTERN *.hpp PATTERN io EXCLUDE PATTERN cli EXCLUDE)
+  FILES_MATCHING PATTERN *.hpp PATTERN io EXCLUDE PATTERN case EXCLUDE PATTERN cli EXCLUDE)
 
 configure_package_config_file(cmake/octomgConfig.cmake.in octomgConfig.cmake
   INSTALL_DESTINATION ${package_dir})

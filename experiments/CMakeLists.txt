@@ -1,10 +1,3 @@
-add_library(octomg_paper STATIC driver/problems.cpp)
-octomg_configure(octomg_paper)
-target_include_directories(octomg_paper PUBLIC driver)
-target_link_libraries(octomg_paper PUBLIC octomg)
-
-if(OCTOMG_BUILD_RESEARCH)
-  add_executable(octomg_experiment driver/main.cpp)
-  octomg_configure(octomg_experiment)
-  target_link_libraries(octomg_experiment PRIVATE octomg_paper octomg_io)
-endif()
+add_executable(octomg_experiment driver/main.cpp)
+octomg_configure(octomg_experiment)
+target_link_libraries(octomg_experiment PRIVATE octomg_paper octomg_io)

@@ -1,8 +1,8 @@
 // A multigrid cycle as data: a list of steps, each one kernel on one list of tiles.
 #pragma once
 
+#include "octomg/kernels/forms/launch.hpp"
 #include "octomg/kernels/interpolate_split.hpp"
-#include "octomg/kernels/launch.hpp"
 #include "octomg/kernels/vector_updates.hpp"
 #include "octomg/kernels/with_split_cells.hpp"
 

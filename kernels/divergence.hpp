@@ -1,7 +1,7 @@
 // The net outflow of each cell.
 #pragma once
 
-#include "octomg/kernels/apertures.hpp"
+#include "octomg/kernels/layout/apertures.hpp"
 
 namespace octomg::kernels {
 

@@ -1,7 +1,7 @@
 // The pressure gradient, from the operator's own fluxes.
 #pragma once
 
-#include "octomg/kernels/apertures.hpp"
+#include "octomg/kernels/layout/apertures.hpp"
 
 namespace octomg::kernels {
 

@@ -1,8 +1,8 @@
 // ProlongFromZero's red half-sweep, for the blocks that split cells have kept it from.
 #pragma once
 
+#include "octomg/kernels/forms/split_tile.hpp"
 #include "octomg/kernels/prolong_from_zero.hpp"
-#include "octomg/kernels/split_tile.hpp"
 
 namespace octomg::kernels {
 

@@ -4,8 +4,8 @@
 // exactly in the null space.
 #pragma once
 
-#include "octomg/kernels/scalar_row.hpp"
-#include "octomg/kernels/topology.hpp"
+#include "octomg/kernels/forms/scalar_row.hpp"
+#include "octomg/kernels/layout/topology.hpp"
 
 namespace octomg::kernels {
 

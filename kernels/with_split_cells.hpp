@@ -1,11 +1,11 @@
 // What each kernel of the cycle adds for split cells, once it has done its tile.
 #pragma once
 
+#include "octomg/kernels/forms/split_tile.hpp"
 #include "octomg/kernels/prolong.hpp"
 #include "octomg/kernels/prolong_from_zero.hpp"
 #include "octomg/kernels/restrict.hpp"
 #include "octomg/kernels/smooth.hpp"
-#include "octomg/kernels/split_tile.hpp"
 
 namespace octomg::kernels {
 

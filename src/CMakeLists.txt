@@ -1,10 +1,10 @@
 # The library. Headers are included as octomg/TOPIC/..., in the build tree as when installed.
-set(library_topics core grid geometry discretization solver flow)
+set(library_topics core grid geometry discretization hierarchy solver flow)
 
 set(include_root ${PROJECT_BINARY_DIR}/include)
 file(MAKE_DIRECTORY ${include_root}/octomg)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/kernels ${include_root}/octomg/kernels SYMBOLIC)
-foreach(entry ${library_topics} io cli octomg.hpp)
+foreach(entry ${library_topics} io case octomg.hpp)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${include_root}/octomg/${entry} SYMBOLIC)
 endforeach()
 
@@ -13,7 +13,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 add_library(octomg ${sources})
 # These hold the solver's kernels and take longest, so they stay out of unity files.
 set(heavy solver/detail/engine.cpp solver/detail/leaf_operator.cpp solver/detail/multigrid.cpp
-  discretization/detail/hierarchy.cpp)
+  hierarchy/detail/hierarchy.cpp)
 if(CMAKE_BUILD_TYPE STREQUAL Release AND NOT OCTOMG_CUDA)
   set_source_files_properties(${heavy} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
@@ -37,17 +37,17 @@ find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(STB_LIBRARY stb REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS io/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS io/*.cpp)
 add_library(octomg_io STATIC ${sources})
 octomg_configure(octomg_io HOST_ONLY)
 target_include_directories(octomg_io PUBLIC ${include_root})
 target_link_libraries(octomg_io PRIVATE assimp::assimp CLI11::CLI11 fmt::fmt muparser::muparser
   nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${STB_LIBRARY})
 # Most of it is not hot, and these libraries are slow to optimise.
-set_source_files_properties(io/arguments.cpp io/report.cpp io/case_file.cpp io/toml_reader.cpp
+set_source_files_properties(io/arguments.cpp io/write/report.cpp io/read/case_file.cpp io/read/toml_reader.cpp
   PROPERTIES COMPILE_OPTIONS -O0)
 
-file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS case/*.cpp cli/*.cpp)
 add_executable(octomg_program ${sources})
 octomg_configure(octomg_program)
 set_target_properties(octomg_program PROPERTIES OUTPUT_NAME octomg)

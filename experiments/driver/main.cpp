@@ -9,8 +9,8 @@
 #include "octomg/core/detail/profiler.hpp"
 #include "octomg/core/detail/stopwatch.hpp"
 #include "octomg/grid/detail/reject.hpp"
-#include "octomg/io/case_file.hpp"
-#include "octomg/io/report.hpp"
+#include "octomg/io/read/case_file.hpp"
+#include "octomg/io/write/report.hpp"
 #include "problems.hpp"
 
 namespace {

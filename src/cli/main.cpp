@@ -3,7 +3,7 @@
 #include <csignal>
 #include <iostream>
 
-#include "octomg/cli/commands.hpp"
+#include "octomg/case/commands.hpp"
 #include "octomg/core/detail/profiler.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/kernels/portability.hpp"

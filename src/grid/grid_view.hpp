@@ -1,7 +1,7 @@
 // A grid's geometry, for use inside kernels.
 #pragma once
 
-#include "octomg/kernels/apertures.hpp"
+#include "octomg/kernels/layout/apertures.hpp"
 
 namespace octomg {
 

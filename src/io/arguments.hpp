@@ -3,7 +3,7 @@
 
 #include <variant>
 
-#include "octomg/io/case_file.hpp"
+#include "octomg/io/read/case_file.hpp"
 
 namespace octomg::io {
 

@@ -6,8 +6,8 @@
 #include <cstring>
 
 #include "octomg/core/error.hpp"
-#include "octomg/io/output_file.hpp"
-#include "octomg/io/text_file.hpp"
+#include "octomg/io/read/text_file.hpp"
+#include "octomg/io/write/output_file.hpp"
 
 namespace octomg::io {
 namespace {

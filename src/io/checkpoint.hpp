@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "octomg/flow/flow_state.hpp"
-#include "octomg/io/report.hpp"
+#include "octomg/io/write/report.hpp"
 
 namespace octomg::io {
 

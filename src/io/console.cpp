@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "octomg/core/error.hpp"
-#include "octomg/io/output_file.hpp"
+#include "octomg/io/write/output_file.hpp"
 
 namespace octomg::io {
 namespace {

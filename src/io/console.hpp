@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "octomg/io/arguments.hpp"
-#include "octomg/io/report.hpp"
+#include "octomg/io/write/report.hpp"
 
 namespace octomg::io {
 

@@ -2,7 +2,7 @@
 
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
-#include "octomg/kernels/launch.hpp"
+#include "octomg/kernels/forms/launch.hpp"
 
 namespace octomg {
 

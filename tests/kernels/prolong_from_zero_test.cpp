@@ -1,5 +1,5 @@
 // The fused prolongation against linear functions, which it must interpolate exactly.
-#include "octomg/discretization/detail/hierarchy.hpp"
+#include "octomg/hierarchy/detail/hierarchy.hpp"
 #include "octomg/solver/detail/multigrid.hpp"
 #include "octomg/solver/detail/workspace.hpp"
 #include "support/helpers.hpp"

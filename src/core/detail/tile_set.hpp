@@ -2,7 +2,7 @@
 #pragma once
 
 #include "octomg/core/detail/memory.hpp"
-#include "octomg/kernels/launch.hpp"
+#include "octomg/kernels/forms/launch.hpp"
 
 namespace octomg::detail {
 

@@ -1,7 +1,7 @@
 // Open areas and volumes from the points where a surface crosses the edges of the grid.
 #pragma once
 
-#include "octomg/kernels/tile.hpp"
+#include "octomg/kernels/layout/tile.hpp"
 
 namespace octomg::detail {
 

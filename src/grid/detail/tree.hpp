@@ -5,7 +5,7 @@
 
 #include "octomg/grid/domain.hpp"
 #include "octomg/grid/refinement.hpp"
-#include "octomg/kernels/topology.hpp"
+#include "octomg/kernels/layout/topology.hpp"
 
 namespace octomg::detail {
 

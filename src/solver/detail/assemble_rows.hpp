@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "octomg/core/error.hpp"
-#include "octomg/discretization/detail/hierarchy.hpp"
 #include "octomg/grid/detail/tree.hpp"
+#include "octomg/hierarchy/detail/hierarchy.hpp"
 #include "octomg/solver/matrix_rows.hpp"
 #include "octomg/solver/options.hpp"
 

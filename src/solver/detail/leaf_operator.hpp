@@ -1,7 +1,7 @@
 // The composite operator on the leaves, and the passes over them that end in a sum.
 #pragma once
 
-#include "octomg/discretization/detail/hierarchy.hpp"
+#include "octomg/hierarchy/detail/hierarchy.hpp"
 #include "octomg/kernels/vector_updates.hpp"
 #include "octomg/solver/detail/workspace.hpp"
 

@@ -1,7 +1,7 @@
 // The preconditioner: runs the steps of a planned cycle.
 #pragma once
 
-#include "octomg/discretization/detail/splitting.hpp"
+#include "octomg/hierarchy/detail/splitting.hpp"
 #include "octomg/solver/detail/cycle_plan.hpp"
 #include "octomg/solver/detail/pace.hpp"
 

@@ -1,0 +1,79 @@
+// Runs a tile kernel, a functor of (team, tile), in the SIMD or the device form.
+#pragma once
+
+#include <string>
+
+#include "octomg/kernels/forms/scratch_team.hpp"
+#include "octomg/kernels/forms/simd_team.hpp"
+
+namespace octomg::kernels {
+
+struct Launch {
+  bool simd = on_host;
+  int team_size = 0;  ///< of the device form; 0 is a thread for each block on a GPU, else 1
+  int vector_length = 1;
+};
+
+constexpr int max_team_threads = 256;
+using TileTeams = Kokkos::TeamPolicy<ExecutionSpace, Kokkos::LaunchBounds<max_team_threads, 1>>;
+
+template <class Value>
+TileTeams tile_teams(const Launch& launch, int count) {
+  const int automatic = on_host ? 1 : greater(1, tile_blocks / launch.vector_length);
+  TileTeams policy(count, launch.team_size > 0 ? launch.team_size : automatic,
+                   launch.vector_length);
+  policy.set_scratch_size(0, Kokkos::PerTeam(ScratchTeam<Value>::scratch_bytes));
+  return policy;
+}
+
+template <class Kernel>
+struct InScratchForm {
+  Kernel kernel;
+  const int* tiles;
+
+  OCTOMG_INLINE void operator()(const Member& member) const {
+    kernel(ScratchTeam<typename Kernel::Value>(member), tiles[member.league_rank()]);
+  }
+};
+
+#if OCTOMG_HAS_SIMD
+/// A kernel may have `reads(lookahead, tile)`, to name the memory that a tile will need.
+template <class Kernel, class = void>
+constexpr bool names_its_reads = false;
+template <class Kernel>
+constexpr bool names_its_reads<Kernel, decltype(Kernel{}.reads(std::declval<Lookahead&>(), 0))> =
+    true;
+
+template <class Kernel>
+OCTOMG_FLATTEN [[gnu::noinline]] void run_in_simd_form(const Kernel kernel, TileList list) {
+  for (int n = 0; n < list.count; ++n) {
+    Lookahead::HaloPieces halo;
+    Lookahead ahead(halo);
+    if constexpr (names_its_reads<Kernel>)
+      kernel.reads(ahead, list.tiles[lesser(n + Lookahead::tiles_ahead, list.count - 1)]);
+    kernel(SimdTeam<typename Kernel::Value>{ahead}, list.tiles[n]);
+  }
+}
+#endif
+
+template <class Kernel>
+void for_each_tile(const std::string& label, const Launch& launch, TileList list,
+                   const Kernel& kernel) {
+  if (list.count == 0) return;
+#if OCTOMG_HAS_SIMD
+  if (launch.simd) {
+    // Runs of tiles keep neighbours in one core's cache; several for each thread even out the load.
+    const int run = clamped(list.count / (8 * concurrency()), 4, 256);
+    const int runs = (list.count + run - 1) / run;
+    Kokkos::parallel_for(label, UnevenRange(0, runs, Kokkos::ChunkSize(1)), [&](Index n) {
+      const int first = static_cast<int>(n) * run;
+      run_in_simd_form(kernel, {list.tiles + first, lesser(run, list.count - first)});
+    });
+    return;
+  }
+#endif
+  Kokkos::parallel_for(label, tile_teams<typename Kernel::Value>(launch, list.count),
+                       InScratchForm<Kernel>{kernel, list.tiles});
+}
+
+}  // namespace octomg::kernels

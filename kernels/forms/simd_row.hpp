@@ -1,0 +1,124 @@
+// A row of four or eight blocks, one for each lane of a SIMD vector. ScalarRow documents the calls.
+#pragma once
+
+#include "octomg/kernels/forms/scalar_row.hpp"
+
+#if OCTOMG_HAS_SIMD
+
+#include <cstring>
+
+namespace octomg::kernels {
+
+template <class T, int Width>
+using Vector [[gnu::vector_size(Width * sizeof(T))]] = T;
+
+#ifdef __AVX__
+constexpr int float_lanes = 8;
+#else
+constexpr int float_lanes = 4;
+#endif
+
+/// Four lanes are a *line* of blocks along x; eight are two lines, next to each other in y.
+template <class Value>
+struct SimdRow {
+  static constexpr int width = sizeof(Value) == 4 ? float_lanes : 4;
+  using Pack = Vector<Value, width>;
+  int block;  ///< of lane 0
+
+  OCTOMG_INLINE static Pack all(Value value) { return value - Pack{}; }
+  OCTOMG_INLINE Int3 origin() const { return {0, (block >> 2) & (width == 8 ? 2 : 3), block >> 4}; }
+
+  /// Whether one of the row's blocks lies on a side of the tile.
+  OCTOMG_INLINE bool touches(int side) const {
+    return block_at(block + is_high(side) * (width - 1))[axis_of(side)] == 3 * is_high(side);
+  }
+
+  template <int Width = width, class T>
+  OCTOMG_INLINE static Vector<Value, Width> read(const T* from) {
+    Vector<T, Width> raw;
+    std::memcpy(&raw, from, sizeof raw);
+    return __builtin_convertvector(raw, Vector<Value, Width>);
+  }
+
+  /// Reads each line from where address(its first block) points.
+  template <class F>
+  OCTOMG_INLINE Pack read_lines(const F& address) const {
+    if constexpr (width == 4) {
+      return read(address(origin()));
+    } else {
+      return __builtin_shufflevector(read<4>(address(origin())),
+                                     read<4>(address(origin().moved(1, 1))), 0, 1, 2, 3, 4, 5, 6,
+                                     7);
+    }
+  }
+
+  /// Moves each line one block along x, taking the vacated lane from the next tile's line.
+  OCTOMG_INLINE static Pack shifted(Pack own, Pack next, bool high) {
+    if constexpr (width == 4) {
+      return high ? __builtin_shufflevector(own, next, 1, 2, 3, 4)
+                  : __builtin_shufflevector(next, own, 3, 4, 5, 6);
+    } else {
+      return high ? __builtin_shufflevector(own, next, 1, 2, 3, 8, 5, 6, 7, 12)
+                  : __builtin_shufflevector(next, own, 3, 8, 9, 10, 7, 12, 13, 14);
+    }
+  }
+
+  template <class T>
+  OCTOMG_INLINE Pack load(const T* cells, int phase) const {
+    return read(cells + phase_offset(phase) + block);
+  }
+  template <class T>
+  OCTOMG_INLINE void store(T* cells, int phase, Pack value) const {
+    // Not memcpy: a store of T leaves the compiler free to keep pointers in registers.
+    using Unaligned [[gnu::vector_size(width * sizeof(T)), gnu::aligned(alignof(T))]] = T;
+    *reinterpret_cast<Unaligned*>(cells + phase_offset(phase) + block) =
+        __builtin_convertvector(value, Vector<T, width>);
+  }
+
+  /// Stores each block's value in its mirror image along an axis.
+  OCTOMG_INLINE void store_mirrored(Value* cells, int phase, int axis, Pack value) const {
+    if constexpr (width == 4) {
+      if (axis == 0) value = __builtin_shufflevector(value, value, 3, 2, 1, 0);
+    } else {
+      if (axis == 0) value = __builtin_shufflevector(value, value, 3, 2, 1, 0, 7, 6, 5, 4);
+      if (axis == 1) value = __builtin_shufflevector(value, value, 4, 5, 6, 7, 0, 1, 2, 3);
+    }
+    SimdRow{(block ^ (3 << 2 * axis)) & -width}.store(cells, phase, value);
+  }
+
+  template <class T>
+  OCTOMG_INLINE Pack load_inner(const T* faces, int axis, int phase) const {
+    return read(faces + face_group(axis, phase) + block);
+  }
+  template <class T>
+  OCTOMG_INLINE Pack load_outer(const T* faces, int axis, int phase) const {
+    const auto address = [&](Int3 line) {
+      return faces + outer_face(axis, phase, line.moved(axis, bit_of(phase, axis)));
+    };
+    return axis == 0 ? read_lines(address) : read(address(origin()));
+  }
+
+  OCTOMG_INLINE Pack flag(const std::int32_t* flags, int bit) const {
+    Vector<std::int32_t, width> raw;
+    std::memcpy(&raw, flags + block, sizeof raw);
+    return __builtin_convertvector((raw >> bit) & 1, Pack);
+  }
+
+  template <class F>
+  OCTOMG_INLINE Pack gather(const F& f) const {
+    const auto lane = [&](int n) { return f(origin() + Int3{n & 3, n >> 2, 0}); };
+    if constexpr (width == 4) {
+      return Pack{lane(0), lane(1), lane(2), lane(3)};
+    } else {
+      return Pack{lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)};
+    }
+  }
+  template <class F>
+  OCTOMG_INLINE void scatter(Pack value, const F& f) const {
+    unrolled<width>([&](int n) { f(origin() + Int3{n & 3, n >> 2, 0}, value[n]); });
+  }
+};
+
+}  // namespace octomg::kernels
+
+#endif

@@ -1,0 +1,114 @@
+// The CPU form: one thread on a tile, a SIMD row at a time. ScratchTeam documents the calls.
+#pragma once
+
+#include "octomg/kernels/forms/lookahead.hpp"
+#include "octomg/kernels/forms/simd_row.hpp"
+#include "octomg/kernels/junction.hpp"
+
+#if OCTOMG_HAS_SIMD
+
+namespace octomg::kernels {
+
+/// Nothing is copied: rows read the neighbouring tiles in place.
+template <class Value>
+struct SimdHalo {
+  using Row = SimdRow<Value>;
+  const Value* own;
+  const Value* beyond[6];
+
+  OCTOMG_INLINE auto centre(Row row, int phase) const { return row.load(own, phase); }
+
+  OCTOMG_INLINE auto outer(Row row, int axis, int phase) const {
+    const int source = phase ^ (1 << axis);
+    const int high = bit_of(phase, axis);
+    const Value* const next = beyond[2 * axis + high];
+    if (axis == 0) return Row::shifted(row.load(own, source), row.load(next, source), high != 0);
+    const auto address = [&](Int3 line) {
+      const int moved = line[axis] + 2 * high - 1;
+      return (line[axis] == 3 * high ? next : own) + phase_offset(source) +
+             block_index(line.with(axis, moved & 3));
+    };
+    return axis == 1 ? row.read_lines(address) : Row::read(address(row.origin()));
+  }
+};
+
+template <class Value>
+struct SimdTeam {
+  using Row = SimdRow<Value>;
+  const Lookahead& ahead;
+
+  OCTOMG_INLINE static void barrier() {}
+
+  template <class F>
+  OCTOMG_INLINE static void for_each(int count, const F& f) {
+    for (int n = 0; n < count; ++n) f(n);
+  }
+
+  template <class F>
+  OCTOMG_INLINE void for_rows(const F& f) const {
+    constexpr int rows = tile_blocks / Row::width;
+    const auto run = [&](int n, int block) {
+      ahead.fetch<rows>(n);
+      f(Row{block});
+    };
+    if constexpr (Row::width == 8) {
+      // With the lines' y a constant, the choice between own and neighbouring tile folds away.
+      for (int plane = 0; plane < 4; ++plane)
+        unrolled<2>([&](int n) { run(2 * plane + n, 16 * plane + 8 * n); });
+    } else {
+      for (int n = 0; n < rows; ++n) run(n, 4 * n);
+    }
+  }
+
+  template <class F>
+  OCTOMG_INLINE void sum_rows(Sums<double>& result, const F& f) const {
+    Sums<typename Row::Pack> sums;
+    for_rows([&](Row row) { f(row, sums); });
+    Sums<double> total;
+    for (int lane = 0; lane < Row::width; ++lane) {
+      total.first += sums.first[lane];
+      total.second += sums.second[lane];
+    }
+    result = total;
+  }
+
+  template <int Colour = both_colours, class Stencil, class F>
+  OCTOMG_INLINE static void with_halo(const Topology& topology, const Stencil& a,
+                                      const TileField<Value>& field, int tile, const F& f) {
+    const TileNode& node = topology[tile];
+    SimdHalo<Value> halo{field[tile], {}};
+    // Beyond the domain the weights are zero, so any finite values do.
+    for (int side = 0; side < 6; ++side) {
+      halo.beyond[side] = node.neighbour[side] == no_tile ? halo.own : field[node.neighbour[side]];
+    }
+    alignas(64) Value ghosts[3][tile_cells];
+    if (node.coarser != 0) point_to_ghosts<Colour>(node, a, halo, ghosts);
+    f(SimdHalo<Value>(halo));  // a copy that stores cannot alias stays in registers
+  }
+
+  /// Ghosts go where a neighbour of the same level would hold them, which is the tile's mirror
+  /// image. One such tile serves both sides of an axis, since they read different phases.
+  template <int Colour, class Stencil>
+  OCTOMG_FLATTEN [[gnu::noinline]] static void point_to_ghosts(const TileNode& node,
+                                                               const Stencil a,
+                                                               SimdHalo<Value>& halo,
+                                                               Value (*ghosts)[tile_cells]) {
+    unrolled<6>([&](int side) {
+      if (!node.is_junction(side)) return;
+      const int axis = axis_of(side);
+      const Value* const coarse = halo.beyond[side];
+      for (int block = 0; block < tile_blocks; block += Row::width) {
+        const Row row{block};
+        if (!row.touches(side)) continue;
+        junction_ghosts<Colour>(row, node, a, halo.own, coarse, side, [&](int phase, auto ghost) {
+          row.store_mirrored(ghosts[axis], phase ^ (1 << axis), axis, ghost);
+        });
+      }
+      halo.beyond[side] = ghosts[axis];
+    });
+  }
+};
+
+}  // namespace octomg::kernels
+
+#endif

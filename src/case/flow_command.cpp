@@ -1,0 +1,172 @@
+#include <algorithm>
+#include <utility>
+
+#include "octomg/case/case_model.hpp"
+#include "octomg/case/commands.hpp"
+#include "octomg/case/results.hpp"
+#include "octomg/core/detail/text.hpp"
+#include "octomg/io/checkpoint.hpp"
+#include "octomg/io/write/output_file.hpp"
+#include "octomg/io/write/vtk_file.hpp"
+
+namespace octomg::cli {
+namespace {
+
+using detail::text;
+
+std::string frame_name(int number, const char* extension) {
+  const std::string digits = std::to_string(number);
+  return text("frame_", std::string(4 - std::min<std::size_t>(4, digits.size()), '0'), digits,
+              extension);
+}
+
+class FlowRun {
+ public:
+  FlowRun(io::Case settings, bool resume, io::Console& console)
+      : console_(console),
+        model_(std::move(settings), console),
+        case_(model_.settings()),
+        directory_(case_.output.directory) {
+    choose_slice(case_, io::Shown::speed);  // for its check
+    if (resume && directory_.empty())
+      throw InputError("--resume needs output.directory, where the checkpoint is");
+    if (!directory_.empty()) io::prepare_directory(directory_);
+    console.check_report_folder();
+    saved_.case_hash = model_.hash();
+    if (resume && std::filesystem::exists(checkpoint_path())) {
+      restore();
+    } else {
+      if (resume) console.note("there is no checkpoint yet; starting from the beginning");
+      console.progress("projecting the initial velocity");
+      flow_.emplace(scene_);
+      model_.check_meshes(flow_->solver().grid(), console);
+      if (!directory_.empty()) save();
+    }
+  }
+
+  bool run() {
+    const int first = done();
+    while (done() < case_.flow.frames && saved_.last.converged()) {
+      advance();
+      console_.frame_progress(saved_.frames.back(), done(), first, case_.flow.frames);
+      if (directory_.empty()) continue;
+      // The checkpoint comes last: whatever it vouches for is on the disk by then.
+      const bool is_last = done() == case_.flow.frames;
+      write_table();
+      if (done() % case_.output.stride == 0 || is_last) write_frame();
+      if (saved_.last.converged() && (done() % case_.flow.checkpoint_every == 0 || is_last)) save();
+    }
+    finish();
+    return saved_.last.converged();
+  }
+
+ private:
+  int done() const { return static_cast<int>(saved_.frames.size()); }
+  std::filesystem::path checkpoint_path() const { return directory_ / "checkpoint.bin"; }
+
+  void restore() {
+    saved_ = io::read_checkpoint(checkpoint_path(), model_.hash());
+    if (done() > case_.flow.frames) {
+      throw InputError(text(checkpoint_path().string(), ": the checkpoint is at frame ", done(),
+                            ", past flow.frames = ", case_.flow.frames));
+    }
+    console_.note(text("resuming after frame ", done()));
+    flow_.emplace(scene_, std::exchange(saved_.state, {}));
+    for (const std::string& warning : saved_.warnings) console_.warn(warning);
+  }
+
+  void save() {
+    saved_.state = flow_->state();
+    saved_.warnings = console_.warnings();
+    io::write_checkpoint(checkpoint_path(), saved_);
+    saved_.state = {};
+  }
+
+  void advance() {
+    const Steps steps = flow_->advance_to((done() + 1) / case_.flow.fps);
+    saved_.last = steps.last;
+    io::Frame frame{flow_->time(),
+                    flow_->solver().grid().cell_count(),
+                    steps.count,
+                    steps.most_iterations,
+                    steps.largest_divergence,
+                    steps.projection_seconds,
+                    steps.rebuild_seconds,
+                    kinetic_energy(flow_->solver(), flow_->velocity()),
+                    {}};
+    for (const Vec3 force : flow_->forces()) frame.force.push_back({force.x, force.y, force.z});
+    saved_.frames.push_back(frame);
+    if (steps.largest_incompatibility > 10 * case_.solver.tolerance) {
+      console_.warn(
+          "in some steps the volume of a closed region of fluid did not balance, as when inflow "
+          "and outflow differ or a "
+          "solid passes through a wall; the difference was spread over the region, and shows in "
+          "`divergence`");
+    }
+    if (steps.over_budget)
+      console_.warn("the solids and [[refine]] alone need more cells than flow.max_cells");
+  }
+
+  void write_table() const {
+    io::write_file(directory_ / "frames.csv", [&](std::ostream& out) {
+      out << io::to_csv(saved_.frames, case_.solids.size());
+    });
+  }
+
+  void write_frame() const {
+    const io::Snapshot snapshot =
+        take_snapshot(flow_->solver(), flow_->pressure(), flow_->velocity(), true);
+    std::optional<Vec3> focus;
+    if (!scene_.bodies.empty() && follows_first_solid())
+      focus = scene_.bodies[0].pose(flow_->time()).translation;
+    io::Slice slice = choose_slice(case_, io::Shown::speed, focus);
+    slice.note = text(", t = ", flow_->time());
+    io::write_slice(directory_ / frame_name(done(), ".png"), snapshot, slice);
+    if (!case_.output.vtk) return;
+    io::write_vtu(directory_ / frame_name(done(), ".vtu"), snapshot);
+    std::vector<std::pair<double, std::string>> series;
+    for (int number = 1; number <= done(); ++number) {
+      const bool belongs = number % case_.output.stride == 0 || number == done();
+      if (belongs && std::filesystem::exists(directory_ / frame_name(number, ".vtu"))) {
+        series.emplace_back(saved_.frames[number - 1].time, frame_name(number, ".vtu"));
+      }
+    }
+    io::write_pvd(directory_ / "flow.pvd", series);
+  }
+
+  /// A pose's origin is a mesh's centre, but may be anywhere for a level set.
+  bool follows_first_solid() const {
+    return !case_.solids[0].mesh.empty() || scene_.bodies[0].level_set.evaluate({Vec3{}})[0] < 0;
+  }
+
+  void finish() {
+    console_.warn_about(saved_.last, case_.solver);
+    io::Report report = describe(flow_->solver(), flow_->pressure(), saved_.last);
+    for (const io::Frame& frame : saved_.frames) {
+      report.setup_seconds += frame.rebuild_seconds;
+      report.solve_seconds += frame.projection_seconds;
+    }
+    report.is_projection = true;
+    report.frames = saved_.frames;
+    report.warnings = console_.warnings();
+    console_.summarize(report);
+    console_.publish(report);
+    if (!directory_.empty()) console_.announce("frames", directory_);
+  }
+
+  io::Console& console_;
+  const CaseModel model_;
+  const io::Case& case_;
+  const Scene scene_ = model_.scene();
+  std::filesystem::path directory_;
+  io::Checkpoint saved_;
+  std::optional<Flow> flow_;
+};
+
+}  // namespace
+
+bool flow(io::Case settings, bool resume, io::Console& console) {
+  return FlowRun(std::move(settings), resume, console).run();
+}
+
+}  // namespace octomg::cli

@@ -1,0 +1,117 @@
+// The set-up kernel that completes a tile's coefficients and says how they are to be kept.
+#pragma once
+
+#include <cstring>
+
+#include "octomg/core/detail/hash.hpp"
+#include "octomg/core/detail/tile_set.hpp"
+#include "octomg/hierarchy/detail/tangled.hpp"
+
+namespace octomg::detail {
+
+/// What the host needs to know of a finished record.
+template <class Real>
+struct Verdict {
+  kernels::TileStencil<Real> stencil;  ///< slot 0 stands for "must be stored"
+  std::uint64_t hash;
+  bool in_range;  ///< every diagonal can be inverted and multiplied in Real
+  std::uint64_t tangled_blocks;
+};
+
+/// Sets the flags of each record, and classifies it.
+template <class Real>
+struct FinishRecord {
+  kernels::Topology topology;
+  kernels::TileCoefficients<Real>* records;
+  Verdict<Real>* verdicts;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    using namespace kernels;
+    TileCoefficients<Real>& record = records[place];
+    const int out_of_range = team_sum<int>(
+        team, tile_blocks, [&](int block) { return set_flags(topology[tile], record, block); });
+    team.barrier();
+    const int active =
+        team_sum<int>(team, tile_blocks, [&](int block) { return record.flags[block]; });
+    Real strongest = 0;
+    Kokkos::parallel_reduce(
+        Kokkos::TeamThreadRange(team.member, tile_faces),
+        [&](int n, Real& most) { most = greater(most, record.weight[n]); },
+        Kokkos::Max<Real>(strongest));
+    const auto tangled = team_sum<std::uint64_t>(team, tile_blocks, [&](int block) {
+      return std::uint64_t{is_tangled(record, block, strongest)} << block;
+    });
+    const int uneven =
+        team_sum<int>(team, tile_faces,
+                      [&](int n) { return int{record.weight[n] != record.weight[0]}; }) +
+        team_sum<int>(team, tile_cells, [&](int n) {
+          return int{record.extra[n] != record.extra[0]} +
+                 int{record.volume_term[n] != record.extra[0]};
+        });
+    const auto hash = team_sum<std::uint64_t>(team, sizeof record / 8, [&](int n) {
+      std::uint64_t word = 0;
+      memcpy(&word, reinterpret_cast<const char*>(&record) + std::size_t{8} * n, 8);
+      return mix(word + std::uint64_t{0xd1342543de82ef95U} * n);
+    });
+    team.for_each(1, [&](int /*only*/) {
+      TileStencil<Real> stencil{active == 0 ? empty_slot : 0};
+      if (active > 0 && uneven == 0) stencil = {uniform_slot, record.weight[0], record.extra[0]};
+      verdicts[place] = {stencil, hash, out_of_range == 0, tangled};
+    });
+  }
+
+  OCTOMG_INLINE static int set_flags(const kernels::TileNode& node,
+                                     kernels::TileCoefficients<Real>& record, int block) {
+    using namespace kernels;
+    constexpr double most = sizeof(Real) == 4 ? 1e24 : 1e200;
+    constexpr double least = sizeof(Real) == 4 ? 1e-36 : 1e-200;
+    const ScalarRow<Real> row{block};
+    const StoredStencil<Real, Real> a{&record};
+    int active = 0;
+    int held = 0;
+    int out_of_range = 0;
+    for_phases([&](int phase) {
+      const Real value = diagonal(row, a, phase);
+      active |= int{value > 0} << phase;
+      held |= int{10 * (a.extra(row, phase) - 2 * a.volume_term(row, phase)) > value} << phase;
+      out_of_range += int{value != 0} - int{value > least} * int{value < most};
+    });
+    const int at_junction = node.coarser == 0 ? 0 : cells_reaching_junction(node, a, row);
+    record.flags[block] = active << active_flag |
+                          (at_junction != 0 ? at_junction : active) << mean_flag |
+                          held << held_flag;
+    return out_of_range;
+  }
+
+  /// The cells of a block that sizeable faces connect, within it, to a T-junction. Only they count
+  /// in its mean. Fluid behind a thin wall has nothing to say about that flux, and the large values
+  /// in a sliver, or where β is far lower, can make the operator indefinite.
+  OCTOMG_INLINE static int cells_reaching_junction(const kernels::TileNode& node,
+                                                   const kernels::StoredStencil<Real, Real>& a,
+                                                   kernels::ScalarRow<Real> row) {
+    using namespace kernels;
+    const auto junction_weight = [&](int phase, int axis) {
+      const int side = 2 * axis + bit_of(phase, axis);
+      const bool on_junction =
+          node.is_junction(side) && block_at(row.block)[axis] == 3 * is_high(side);
+      return on_junction ? a.outer(row, axis, phase) : 0;
+    };
+    Real strongest = 0;
+    unrolled<24>([&](int n) { strongest = greater(strongest, junction_weight(n / 3, n % 3)); });
+    const Real weak = strongest / 20;
+    int reached = 0;
+    for (int before = -1; before != reached && strongest > 0;) {
+      before = reached;
+      unrolled<24>([&](int n) {
+        const int phase = n / 3;
+        const int axis = n % 3;
+        const bool partner = ((reached >> (phase ^ (1 << axis))) & 1) != 0;
+        if (junction_weight(phase, axis) > weak || (partner && a.inner(row, axis, phase) > weak))
+          reached |= 1 << phase;
+      });
+    }
+    return reached;
+  }
+};
+
+}  // namespace octomg::detail

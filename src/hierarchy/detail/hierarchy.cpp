@@ -1,0 +1,237 @@
+#include "octomg/hierarchy/detail/hierarchy.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "octomg/core/detail/region.hpp"
+#include "octomg/core/error.hpp"
+#include "octomg/discretization/detail/assemble.hpp"
+#include "octomg/grid/detail/tree.hpp"
+#include "octomg/hierarchy/detail/coarse_problem.hpp"
+#include "octomg/hierarchy/detail/finish_record.hpp"
+#include "octomg/kernels/coarsen.hpp"
+
+namespace octomg::detail {
+
+using namespace kernels;
+
+namespace {
+
+/// Copies the stencils of another operator's tiles into records.
+template <class Real>
+struct CopyStencil {
+  Matrix<Real> from;
+  TileCoefficients<Real>* records;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    const TileStencil<Real> stencil = from.stencils[tile];
+    const TileCoefficients<Real>* const stored =
+        stencil.slot < 0 ? nullptr : from.pool + stencil.slot;
+    TileCoefficients<Real>& out = records[place];
+    team.for_each(tile_faces, [&](int n) {
+      out.weight[n] = stored != nullptr ? stored->weight[n] : stencil.weight;
+    });
+    team.for_each(tile_cells, [&](int n) {
+      out.extra[n] = stored != nullptr ? stored->extra[n] : stencil.extra;
+      out.volume_term[n] = stored != nullptr ? stored->volume_term[n] : stencil.extra;
+    });
+  }
+};
+
+/// Whether a plain number survives conversion to Real with room to spare for arithmetic.
+template <class Real>
+bool fits(double value) {
+  return sizeof(Real) == 8 ? value > 1e-180 && value < 1e180 : value > 1e-24 && value < 1e20;
+}
+
+[[noreturn]] void reject_range() {
+  throw LimitError(
+      "the coefficients β·h and α·h³ are too large or too small for this precision (β·h must lie "
+      "within 1e-24 to 1e20 "
+      "in single and mixed precision); rescale the problem, or set solver.precision = \"double\"");
+}
+
+}  // namespace
+
+/// What set-up needs only while it runs.
+template <class Real>
+struct Hierarchy<Real>::Batch {
+  Array<Record> records;
+  Array<Verdict<Real>> verdicts;
+  Array<int> places;  ///< by tile
+  std::vector<bool> near_held;
+  /// Tiles with equal coefficients, such as those along a wall, share one record, which then stays
+  /// in cache. Among 10⁵ records the chance that two hashes collide is 3·10⁻¹⁰.
+  std::unordered_map<std::uint64_t, int> slot_of_hash;
+};
+
+template <class Real>
+Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOptions& options)
+    : grid_(discrete.grid),
+      options_(options),
+      stencils_(grid_.tree().tile_count()),
+      device_stencils_(to_device("stencils", stencils_)),
+      pool_(discrete.cuts.stored_tiles() / 5 * 7),
+      tangled_(stencils_.size()) {
+  const Tree& tree = grid_.tree();
+  const int room = std::min(batch_tiles, tree.tile_count());
+  Batch batch{uninitialized<Record>("record_batch", room),
+              uninitialized<Verdict<Real>>("verdicts", room),
+              uninitialized<int>("places", tree.tile_count()),
+              tree.with_neighbours(discrete.has_held_cells),
+              {}};
+  for (int level = tree.finest_level; level >= 0; --level) {
+    coarsen(level, batch);
+    assemble(discrete, level, batch);
+  }
+  if (options.geometric) rediscretize(discrete, batch);
+  pool_.finish();
+  mark_irregular(discrete);
+}
+
+template <class Real>
+void Hierarchy<Real>::coarsen(int level, Batch& batch) {
+  const ProfileRegion region("octomg::coarsening");
+  const Tree& tree = grid_.tree();
+  std::vector<int> mixed;
+  std::vector<int> places(tree.tile_count());
+  for (const int tile : tree.inner_on(level)) {
+    const int* const children = tree.children[tile - tree.leaf_count].tile;
+    const TileStencil<Real> first = stencils_[children[0]];
+    const bool alike = first.slot < 0 && std::all_of(children, children + 8, [&](int child) {
+                         return child != no_tile && stencils_[child].slot == first.slot &&
+                                stencils_[child].weight == first.weight &&
+                                stencils_[child].extra == first.extra;
+                       });
+    if (alike && level >= tree.base_level) {
+      stencils_[tile] = {first.slot, 2 * first.weight, 8 * first.extra};
+    } else {
+      places[tile] = static_cast<int>(mixed.size()) % batch_tiles;
+      mixed.push_back(tile);
+    }
+  }
+  upload(places, batch.places);
+  for_batches(mixed, [&](const std::vector<int>& tiles) {
+    const TileSet set(tiles);
+    for_each_tile("octomg::coarsen", options_.launch, set.list(),
+                  Coarsen<Real>{matrix(), batch.records.data(), batch.places.data()});
+    if (level < tree.base_level) {
+      for_setup_tiles("octomg::bridge_seams", set.list(),
+                      BridgeSeams<Real>{grid_.view(), batch.records.data()});
+    }
+    store(tiles, batch);
+  });
+  upload(stencils_, device_stencils_);
+}
+
+template <class Real>
+void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch& batch) {
+  const ProfileRegion region("octomg::coefficients");
+  const Tree& tree = grid_.tree();
+  const double h = grid_.view().sizes[level];
+  const std::optional<double> alpha = discrete.problem.alpha.constant();
+  const std::optional<double> beta = discrete.problem.beta.constant();
+  std::vector<int> general;
+  for (const int tile : tree.leaves_on(level)) {
+    if (!discrete.has_fluid[tile]) continue;
+    if (beta && !fits<Real>(*beta * h)) reject_range();
+    const int* const next = tree.nodes[tile].neighbour;
+    if (options_.uniform_tiles && alpha && beta && discrete.cuts.slot(tile) == uniform_slot &&
+        !batch.near_held[tile] && std::find(next, next + 6, no_tile) == next + 6) {
+      stencils_[tile] = {uniform_slot, static_cast<Real>(*beta * h),
+                         static_cast<Real>(*alpha * (h * h * h))};
+    } else {
+      general.push_back(tile);
+    }
+  }
+  for_batches(general, [&](const std::vector<int>& tiles) {
+    for_setup_tiles(
+        "octomg::assemble", TileSet(tiles).list(),
+        AssembleLeaf<Real>{grid_.view(), matrix(), discrete.cuts.view(), discrete.kinds.data(),
+                           data_or_null(discrete.alpha), data_or_null(discrete.beta),
+                           alpha.value_or(0), beta.value_or(0), discrete.links.links.data(),
+                           discrete.links.first.data(), batch.records.data()});
+    store(tiles, batch);
+  });
+  upload(stencils_, device_stencils_);
+}
+
+/// The geometric baseline: an inner tile gets the coefficients it would have as a leaf. Levels on
+/// which the domain is not a whole number of tiles keep their Galerkin coefficients.
+template <class Real>
+void Hierarchy<Real>::rediscretize(const Discretization& discrete, Batch& batch) {
+  const Tree& tree = grid_.tree();
+  std::optional<Discretization> finer = discrete;
+  for (int level = tree.finest_level - 1; (finer = without_finest_level(*finer)); --level) {
+    const Hierarchy coarse(*finer, {false, true, options_.launch});
+    const Tree& coarse_tree = finer->grid.tree();
+    // Both trees hold this level's tiles in Morton order.
+    const std::vector<int> inner = tree.inner_on(level);
+    std::vector<int> twins(tree.tile_count());
+    std::size_t found = 0;
+    for (const int leaf : coarse_tree.leaves_on(coarse_tree.finest_level)) {
+      if (found < inner.size() && coarse_tree.nodes[leaf].at == tree.nodes[inner[found]].at)
+        twins[inner[found++]] = leaf;
+    }
+    for_batches(inner, [&](const std::vector<int>& tiles) {
+      std::vector<int> sources(tiles.size());
+      std::transform(tiles.begin(), tiles.end(), sources.begin(),
+                     [&](int tile) { return twins[tile]; });
+      for_setup_tiles("octomg::copy_stencils", TileSet(sources).list(),
+                      CopyStencil<Real>{coarse.matrix(), batch.records.data()});
+      store(tiles, batch);
+    });
+  }
+  upload(stencils_, device_stencils_);
+}
+
+template <class Real>
+void Hierarchy<Real>::store(const std::vector<int>& tiles, Batch& batch) {
+  for_setup_tiles(
+      "octomg::finish_records", TileSet(tiles).list(),
+      FinishRecord<Real>{grid_.view().topology, batch.records.data(), batch.verdicts.data()});
+  const std::vector<Verdict<Real>> verdicts = to_host(first_of(batch.verdicts, length(tiles)));
+  std::vector<int> keep;
+  for (std::size_t n = 0; n < tiles.size(); ++n) {
+    if (!verdicts[n].in_range) reject_range();
+    tangled_[tiles[n]] = verdicts[n].tangled_blocks;
+    TileStencil<Real>& stencil = stencils_[tiles[n]] = verdicts[n].stencil;
+    if (stencil.slot == empty_slot || (stencil.slot == uniform_slot && options_.uniform_tiles))
+      continue;
+    const int next = pool_.size() + static_cast<int>(keep.size());
+    stencil.slot = options_.uniform_tiles
+                       ? batch.slot_of_hash.emplace(verdicts[n].hash, next).first->second
+                       : next;
+    stencil.is_shared = stencil.slot != next;
+    if (!stencil.is_shared) keep.push_back(static_cast<int>(n));
+  }
+  pool_.append(batch.records, keep);
+}
+
+template <class Real>
+void Hierarchy<Real>::mark_irregular(const Discretization& discrete) {
+  const Tree& tree = grid_.tree();
+  const auto mark_with_ancestors = [&](std::vector<bool>& marks, int tile) {
+    for (; tile != no_tile && !marks[tile]; tile = tree.nodes[tile].parent) marks[tile] = true;
+  };
+  cut_.resize(tree.tile_count());
+  irregular_.resize(tree.tile_count());
+  for (int tile = 0; tile < tree.leaf_count; ++tile) {
+    const bool varies = discrete.beta.size() > 0 && stencils_[tile].slot >= 0;
+    if (discrete.cuts.slot(tile) >= 0) mark_with_ancestors(cut_, tile);
+    if (cut_[tile] || discrete.has_held_cells[tile] || varies)
+      mark_with_ancestors(irregular_, tile);
+  }
+}
+
+template <class Real>
+std::vector<int> Hierarchy<Real>::active(std::vector<int> tiles) const {
+  const auto is_empty = [&](int tile) { return stencils_[tile].slot == empty_slot; };
+  tiles.erase(std::remove_if(tiles.begin(), tiles.end(), is_empty), tiles.end());
+  return tiles;
+}
+
+template class Hierarchy<float>;
+template class Hierarchy<double>;
+
+}  // namespace octomg::detail

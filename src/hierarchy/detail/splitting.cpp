@@ -1,0 +1,161 @@
+#include "octomg/hierarchy/detail/splitting.hpp"
+
+#include <bitset>
+#include <set>
+
+#include "octomg/core/detail/region.hpp"
+#include "octomg/grid/detail/tree.hpp"
+#include "octomg/hierarchy/detail/sparse_lists.hpp"
+#include "octomg/kernels/prolong_from_zero.hpp"
+
+namespace octomg::detail {
+
+using namespace kernels;
+
+namespace {
+
+/// A tangled block adds about as much to an iteration as 50 cut cells, and 100 to the set-up.
+constexpr int least_cells_per_tangled_block = 80;
+
+/// Jumps in β tangle blocks too, but splitting those saves too few iterations.
+template <class Real>
+std::bitset<tile_blocks> blocks_to_split(const Hierarchy<Real>& hierarchy, int tile) {
+  return hierarchy.is_cut(tile) ? hierarchy.tangled_blocks(tile) : 0;
+}
+
+/// Whether a periodic axis ends inside a tile. BridgeSeams then departs from R·A·P.
+bool has_seams(const Grid& grid, int level) {
+  const int tile = tile_side << std::max(grid.tree().base_level - level, 0);
+  const Domain& domain = grid.domain();
+  for (int axis = 0; axis < 3; ++axis) {
+    if (domain.periodic[axis] && domain.cells[axis] % tile != 0) return true;
+  }
+  return false;
+}
+
+/// The blocks of a level that may have to be divided: the tangled ones, and those with parts.
+template <class Real>
+std::vector<Index> suspects(const Hierarchy<Real>& hierarchy, int level, const SparseLevel& rows) {
+  const Grid& grid = hierarchy.grid();
+  if (has_seams(grid, level - 1)) return {};
+  std::set<Index> blocks;
+  for (const auto& tiles : {grid.tree().leaves_on(level), grid.tree().inner_on(level)}) {
+    for (const int tile : tiles) {
+      const auto tangled = blocks_to_split(hierarchy, tile);
+      for (int block = 0; block < tile_blocks && tangled.any(); ++block) {
+        if (tangled[block]) blocks.insert(Index{tile} * tile_blocks + block);
+      }
+    }
+  }
+  for (const Unknown unknown : rows.unknowns()) {
+    if (unknown.is_part()) blocks.insert(unknown.block());
+  }
+  return {blocks.begin(), blocks.end()};
+}
+
+template <class Real>
+struct ReadBlock {
+  Matrix<Real> matrix;
+  const Index* blocks;
+  BlockStencil* out;
+
+  KOKKOS_FUNCTION void operator()(Index n) const {
+    out[n].block = blocks[n];
+    for (int phase = 0; phase < 8; ++phase) {
+      const CellAt cell = cell_in_block(blocks[n], phase);
+      for (int side = 0; side < 6; ++side) out[n].weight[phase][side] = matrix.weight(cell, side);
+      out[n].extra[phase] = matrix.extra(cell);
+      out[n].volume_term[phase] = matrix.volume_term(cell);
+    }
+  }
+};
+
+template <class Real>
+std::vector<BlockStencil> read_blocks(const Matrix<Real>& matrix,
+                                      const std::vector<Index>& blocks) {
+  if (blocks.empty()) return {};
+  const auto which = to_device("blocks", blocks);
+  const auto stencils = uninitialized<BlockStencil>("block_stencils", length(blocks));
+  Kokkos::parallel_for("octomg::read_blocks", Range(0, length(blocks)),
+                       ReadBlock<Real>{matrix, which.data(), stencils.data()});
+  return to_host(stencils);
+}
+
+/// Gives each row its two steps.
+template <class Real>
+struct FinishRow {
+  Matrix<Real> matrix;
+  SparseRow<Real>* rows;
+  const SparseLink<Real>* links;
+
+  KOKKOS_FUNCTION void operator()(Index n) const {
+    SparseRow<Real>& row = rows[n];
+    if (!row.is_part()) {
+      matrix.template with_stencil<Real>(row.tile, [&](const auto a) {
+        const ScalarRow<Real> block{row.block()};
+        row.smoothing_step = quotient(Real{1}, diagonal(block, a, row.phase()));
+        row.interpolating_step = interpolating_step(block, a, row.phase());
+      });
+      return;
+    }
+    Real inner = 0;
+    Real leaving = row.extra;
+    for (int link = row.first_link; link < row.last_link; ++link) {
+      const SparseRow<Real>& next = rows[links[link].row];
+      const bool is_inner = next.tile == row.tile && next.block() == row.block();
+      // Parts of one cell move at once. Counting their links twice keeps every ω below 2 stable.
+      const Real times = is_inner && next.cell == row.cell ? 2 : 1;
+      (is_inner ? inner : leaving) += times * links[link].weight;
+    }
+    row.smoothing_step = quotient(Real{1}, inner + leaving);
+    row.interpolating_step = interpolating_step<Real>(inner, leaving);
+  }
+};
+
+}  // namespace
+
+template <class Real>
+Division divide(const Hierarchy<Real>& hierarchy, int level, const SparseLevel& rows) {
+  return {hierarchy.grid().tree().topology(), rows,
+          read_blocks(hierarchy.matrix(), suspects(hierarchy, level, rows))};
+}
+
+template <class Real>
+Splitting<Real>::Splitting(const Hierarchy<Real>& hierarchy) {
+  const ProfileRegion region("octomg::splitting");
+  const Tree& tree = hierarchy.grid().tree();
+  SparseLists<Real> lists(tree.tile_count());
+  SparseLevel fine;
+  for (int level = tree.finest_level; level > 0; --level) {
+    const Division division = divide(hierarchy, level, fine);
+    lists.add(tree.topology(), fine, division);
+    fine = division.coarse();
+  }
+  if (lists.rows.empty()) return;
+
+  host_ranges_ = std::move(lists.ranges);
+  ranges_ = to_device("sparse_ranges", host_ranges_);
+  rows_ = to_device("sparse_rows", lists.rows);
+  links_ = to_device("sparse_links", lists.links);
+  aggregates_ = to_device("aggregates", lists.aggregates);
+  members_ = to_device("aggregate_members", lists.members);
+  u_ = filled<Real>("u_of_parts", length(rows_));
+  b_ = filled<Real>("b_of_parts", length(rows_));
+  start_ = filled<Real>("u_of_aggregates", length(aggregates_));
+  Kokkos::parallel_for("octomg::finish_rows", Range(0, length(rows_)),
+                       FinishRow<Real>{hierarchy.matrix(), rows_.data(), links_.data()});
+}
+
+template <class Real>
+bool Splitting<Real>::pays(const Hierarchy<Real>& hierarchy) {
+  Index count = 0;
+  for (int tile = 0; tile < hierarchy.grid().tree().tile_count(); ++tile)
+    count += static_cast<Index>(blocks_to_split(hierarchy, tile).count());
+  return count * least_cells_per_tangled_block <= hierarchy.grid().cell_count();
+}
+
+template Division divide(const Hierarchy<double>&, int, const SparseLevel&);
+template class Splitting<float>;
+template class Splitting<double>;
+
+}  // namespace octomg::detail

@@ -1,0 +1,89 @@
+// A case file, read and checked. docs/case-files.md describes the keys.
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "octomg/io/read/formula.hpp"
+#include "octomg/solver/options.hpp"
+
+namespace octomg::io {
+
+using Formulas = std::array<Formula, 3>;
+
+struct RefineEntry {
+  Formula shape;
+  bool is_region = false;
+  int levels = 1;
+  double band = 0;
+};
+
+struct SolidEntry {
+  std::string place;
+  std::filesystem::path mesh;  ///< empty for a level set
+  Formula level_set;
+  std::optional<double> fit, scale;
+  Formulas rotate, translate;
+  int refine = 0;
+  double band = 0;
+  std::optional<Formula> dirichlet;
+  bool thin = false;
+};
+
+/// a·p + b·∂p/∂n = value.
+struct BoundaryEntry {
+  Formula a = 0, b = 1, value = 0;
+  std::optional<Formulas> velocity = Formulas{};
+};
+
+struct FlowEntry {
+  int frames = 100;
+  double fps = 100;
+  double cfl = 0.5;
+  std::optional<double> vorticity;  ///< refine where |ω| is above this
+  std::optional<int> vorticity_levels;
+  std::optional<int> max_cells;
+  int checkpoint_every = 10;
+};
+
+enum class Shown : std::uint8_t { pressure, speed, vorticity };
+
+struct OutputEntry {
+  std::filesystem::path directory;  ///< empty: nothing is written
+  bool vtk = true;
+  std::optional<Shown> picture;
+  std::optional<int> slice_axis;
+  std::optional<double> slice_at;
+  int stride = 10;
+};
+
+struct Case {
+  std::array<int, 3> cells{};
+  std::array<double, 3> lower{0, 0, 0}, upper{1, 1, 1};
+  std::array<bool, 3> periodic{};
+  std::vector<RefineEntry> refine;
+  std::vector<SolidEntry> solids;
+  Formula source, beta, alpha;
+  std::optional<Formulas> velocity;
+  std::optional<Formula> air, exact;
+  std::array<BoundaryEntry, 6> boundary;
+  Options solver;
+  FlowEntry flow;
+  OutputEntry output;
+
+  /// The settings that decide a flow's results, in a form that comments and layout do not change.
+  std::string identity;
+};
+
+enum class Command : std::uint8_t { solve, flow };
+
+/// `assignments` are those of `--set`. Throws InputError, naming the file, line and key.
+Case read_case(const std::filesystem::path& path, const std::vector<std::string>& assignments,
+               Command command);
+
+/// Solver options from assignments such as "solver.cycle=W" alone.
+Options read_options(const std::vector<std::string>& assignments);
+
+}  // namespace octomg::io

@@ -1,0 +1,83 @@
+#include "octomg/io/write/report.hpp"
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include <nlohmann/json.hpp>
+
+namespace octomg::io {
+
+using Json = nlohmann::ordered_json;
+
+const char* name_of(Status status) {
+  constexpr std::array<const char*, 4> names = {"converged", "iteration_limit", "stagnated",
+                                                "diverged"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+std::int64_t peak_memory_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return std::int64_t{1024} * usage.ru_maxrss;
+}
+
+std::string to_json(const Report& report) {
+  const Result& result = report.result;
+  Json json = {{"converged", result.converged()},
+               {"status", name_of(result.status)},
+               {"iterations", result.iterations},
+               {"history", result.history},
+               {"residual", result.residual},
+               {"leaf_tiles", report.leaf_tiles},
+               {"leaf_cells", 512 * report.leaf_tiles},
+               {"unknowns", report.unknowns},
+               {"fluid_volume", report.fluid_volume},
+               {"regions", report.regions},
+               {"setup_seconds", report.setup_seconds},
+               {"solve_seconds", report.solve_seconds},
+               {"peak_memory_bytes", peak_memory_bytes()},
+               {"backend", report.backend},
+               {"threads", report.threads}};
+  if (report.error_rms) json["error_rms"] = *report.error_rms;
+  if (report.error_max) json["error_max"] = *report.error_max;
+  if (report.is_projection) json["divergence"] = result.divergence;
+  for (std::size_t side = 0; side < 6; ++side) {
+    json["boundary_flux"][fmt::format("{}_{}", "xyz"[side / 2], side % 2 == 0 ? "min" : "max")] =
+        report.boundary_flux[side];
+  }
+  json["solid_flux"] = report.solid_flux;
+  if (report.air_flux) json["air_flux"] = *report.air_flux;
+  json["warnings"] = report.warnings;
+  if (report.frames) json["frames"] = Json::array();
+  for (const Frame& frame : report.frames.value_or(std::vector<Frame>())) {
+    json["frames"].push_back({{"time", frame.time},
+                              {"leaf_cells", frame.leaf_cells},
+                              {"steps", frame.steps},
+                              {"iterations", frame.iterations},
+                              {"divergence", frame.divergence},
+                              {"projection_seconds", frame.projection_seconds},
+                              {"rebuild_seconds", frame.rebuild_seconds},
+                              {"kinetic_energy", frame.kinetic_energy},
+                              {"force", frame.force}});
+  }
+  // A warning may quote a file name that is not UTF-8.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+std::string to_csv(const std::vector<Frame>& frames, std::size_t solids) {
+  std::string text =
+      "frame,time,leaf_cells,steps,iterations,divergence,projection_seconds,rebuild_seconds,"
+      "kinetic_energy";
+  for (std::size_t n = 0; n < solids; ++n)
+    text += fmt::format(",force{0}_x,force{0}_y,force{0}_z", n);
+  for (std::size_t n = 0; n < frames.size(); ++n) {
+    const Frame& f = frames[n];
+    text += fmt::format("\n{},{},{},{},{},{},{},{},{}", n + 1, f.time, f.leaf_cells, f.steps,
+                        f.iterations, f.divergence, f.projection_seconds, f.rebuild_seconds,
+                        f.kinetic_energy);
+    for (const auto& force : f.force) text += fmt::format(",{}", fmt::join(force, ","));
+  }
+  return text + '\n';
+}
+
+}  // namespace octomg::io
