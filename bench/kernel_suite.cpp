@@ -42,7 +42,7 @@ struct Tiles {
   detail::Discretization discrete;
   detail::Hierarchy<float> hierarchy{discrete, {}};
   kernels::Matrix<float> a = hierarchy.matrix();
-  detail::TileSet leaves{grid.tree().leaves_on(grid.tree().finest_level)};
+  detail::TileSet leaves{grid.tree().leaves_on(grid.tree().finest_level), grid.tree().topology()};
   detail::Buffer<float> u{"u", grid.cell_count(), detail::inner_cell_count(grid)};
   detail::Buffer<float> b{"b", grid.cell_count(), detail::inner_cell_count(grid)};
 };
@@ -101,7 +101,7 @@ void register_kernels() {
     const std::vector<int> parents = t.grid.tree().inner_on(t.grid.tree().finest_level - 1);
     std::vector<int> places(t.grid.tree().tile_count());
     for (std::size_t n = 0; n < parents.size(); ++n) places[parents[n]] = static_cast<int>(n);
-    const detail::TileSet set(parents);
+    const detail::TileSet set(parents, t.grid.tree().topology());
     const auto on_device = detail::to_device("places", places);
     const auto out = detail::filled<kernels::TileCoefficients<float>>("records", set.size());
     time([&] {

@@ -30,7 +30,8 @@ inline Traffic traffic_of(kernels::Operation operation) {
     case Operation::add_flux: return {12, 17.5, 15};
     case Operation::prolong: return {8.5, 0.5, 1};
     case Operation::prolong_from_zero: return {6.5, 16, 5};
-    case Operation::interpolate_split: return {0, 0, 0};
+    case Operation::interpolate_split:
+    case Operation::sweep_lone_block: return {0, 0, 0};
     default: return {8, 15.5, 8.5};
   }
 }

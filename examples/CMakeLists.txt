@@ -6,6 +6,6 @@ foreach(source ${sources})
   target_link_libraries(example_${name} PRIVATE octomg::octomg)
   # The library does the heavy work; optimising here would only slow the build.
   target_compile_options(example_${name} PRIVATE -O0)
-  add_test(NAME example_${name} COMMAND example_${name})
+  add_test(NAME example_${name} COMMAND ${PROJECT_SOURCE_DIR}/scripts/launch.sh $<TARGET_FILE:example_${name}>)
   set_tests_properties(example_${name} PROPERTIES ENVIRONMENT OMP_PROC_BIND=false)
 endforeach()

@@ -60,7 +60,8 @@ class Lab:
         return self.run("octomg_experiment", *words, threads=threads)
 
     def run(self, program: str, *arguments: str, threads: int | None = None) -> Measured:
-        command = (str(self.build / program), *arguments)
+        launcher = os.environ.get("OCTOMG_LAUNCHER", "").split()
+        command = (*launcher, str(self.build / program), *arguments)
         key = (*command, str(threads))
         if key not in self.seen:
             environment = {"OMP_PROC_BIND": "spread"} | dict(os.environ)

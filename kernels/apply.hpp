@@ -1,6 +1,7 @@
 // The composite operator on leaf tiles. AverageUp must have run on the argument.
 #pragma once
 
+#include "octomg/kernels/forms/family_scratch.hpp"
 #include "octomg/kernels/stencil.hpp"
 
 namespace octomg::kernels {
@@ -17,19 +18,21 @@ struct Apply {
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const Real* const residual = r[tile];
     Real* const out = q[tile];
-    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.with_halo(matrix.topology, a, p, tile, [&](const auto& halo) {
         team.sum_rows(sums[tile], [&](auto row, auto& sum) {
-          for_phases([&](int phase) {
+          row.store_phases(out, [&](int phase) {
             const auto product = multiply(row, a, halo, phase);
             sum.first += halo.centre(row, phase) * product;
             sum.second += halo.centre(row, phase) * row.load(residual, phase);
-            row.store(out, phase, product);
+            return product;
           });
         });
       });
     });
   }
+
+  OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, p); }
 
   template <class Lookahead>
   void reads(Lookahead& ahead, int tile) const {
@@ -56,19 +59,21 @@ struct TrueResidual {
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const double* const rhs = b[tile];
     Out* const out = r[tile];
-    matrix.template with_stencil<double>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.with_halo(matrix.topology, a, x, tile, [&](const auto& halo) {
         team.sum_rows(sums[tile], [&](auto row, auto& sum) {
-          for_phases([&](int phase) {
+          row.store_phases(out, [&](int phase) {
             const auto residual =
                 scale * (active_part(row, a, rhs, phase) - multiply(row, a, halo, phase));
             sum.first += residual * residual;
-            row.store(out, phase, residual);
+            return residual;
           });
         });
       });
     });
   }
+
+  OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, x); }
 
   template <class Lookahead>
   void reads(Lookahead& ahead, int tile) const {

@@ -3,6 +3,7 @@
 
 #include "octomg/kernels/forms/launch.hpp"
 #include "octomg/kernels/interpolate_split.hpp"
+#include "octomg/kernels/sweep_lone_block.hpp"
 #include "octomg/kernels/vector_updates.hpp"
 #include "octomg/kernels/with_split_cells.hpp"
 
@@ -18,7 +19,8 @@ enum class Operation {
   add_flux,
   prolong,
   prolong_from_zero,
-  interpolate_split
+  interpolate_split,
+  sweep_lone_block
 };
 
 struct Step {
@@ -27,6 +29,8 @@ struct Step {
   TileList tiles;
   double factor;  ///< ω, or the scale of a transfer
   bool fas;
+  int sweeps = 0;          ///< of sweep_lone_block
+  bool from_zero = false;  ///< the same
 };
 
 template <class Real>
@@ -64,6 +68,8 @@ OCTOMG_INLINE void with_kernel(const Step& step, const CycleFields<Real>& f, con
       return call(f.amended(ProlongFromZero<Real>{f.matrix, f.u, f.b}));
     case Operation::interpolate_split:
       return call(InterpolateSplit<Real>{f.matrix, f.u, f.b, f.split});
+    case Operation::sweep_lone_block:
+      return call(SweepLoneBlock<Real>{f.matrix, f.u, f.b, factor, step.sweeps, step.from_zero});
   }
 }
 
@@ -75,14 +81,15 @@ struct RunSteps {
   int count;
 
   OCTOMG_INLINE void operator()(const Member& member) const {
-    const ScratchTeam<Real> team(member);
-    for (const Step* step = steps; step != steps + count; ++step) {
-      with_kernel(*step, fields, [&](const auto& kernel) {
-        for (int n = 0; n < step->tiles.count; ++n) {
-          kernel(team, step->tiles.tiles[n]);
-          team.barrier();
-        }
-      });
+    Real* const scratch = team_scratch<Real>(member, Stager<Real>::scratch_values);
+    for (int n = 0; n < count; ++n) {
+      const Step step = steps[n];
+      for (int family = 0; family < step.tiles.family_count; ++family) {
+        with_kernel(step, fields, [&](const auto& kernel) {
+          run_on_family(member, scratch, kernel, step.tiles.families[family]);
+        });
+        member.team_barrier();
+      }
     }
   }
 };
@@ -100,7 +107,7 @@ void run_steps(const std::string& label, const Launch& launch, const RunSteps<Re
     return;
   }
 #endif
-  Kokkos::parallel_for(label, tile_teams<Real>(launch, 1), run);
+  Kokkos::parallel_for(label, family_teams<Real, 1>(launch, 1, true), run);
 }
 
 }  // namespace octomg::kernels

@@ -20,7 +20,7 @@ struct Divergence {
     const double h = sizes[matrix.topology[tile].level];
     const double* const u = velocity + Index{tile} * tile_faces;
     const float* const area = open.slots[tile] < 0 ? nullptr : open.pool[open.slots[tile]].area;
-    matrix.template with_stencil<double>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.for_rows([&](auto row) {
         for_phases([&](int phase) {
           auto sum = row.all(0);

@@ -1,6 +1,7 @@
 // The pressure gradient, from the operator's own fluxes.
 #pragma once
 
+#include "octomg/kernels/forms/family_scratch.hpp"
 #include "octomg/kernels/layout/apertures.hpp"
 
 namespace octomg::kernels {
@@ -21,7 +22,7 @@ struct SubtractGradient {
     const double h = sizes[matrix.topology[tile].level];
     double* const u = velocity + Index{tile} * tile_faces;
     const float* const area = open.slots[tile] < 0 ? nullptr : open.pool[open.slots[tile]].area;
-    matrix.template with_stencil<double>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       const double scale = a.scale / (h * h);
       team.with_halo(matrix.topology, a, p, tile, [&](const auto& halo) {
         team.for_rows([&](auto row) {
@@ -32,6 +33,8 @@ struct SubtractGradient {
       });
     });
   }
+
+  OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, p); }
 
   /// A block owns the faces inside it and below it, and those above it at the tile's edge.
   template <class Row, class Stencil, class Halo>

@@ -5,23 +5,19 @@
 
 namespace octomg::kernels {
 
-/// Calls put(phase, ghost) for the cells of `Colour` that a row's blocks have on a side of the
-/// tile. Lanes whose block does not touch that side get values without meaning.
+/// What a fine cell on a side of the tile adds to its own value to get its ghost. Lanes whose block
+/// does not touch that side get values without meaning.
 ///
 /// With m the block's mean and c the coarse leaf across, the ghost is p_i + ½(p_c − m): the four
 /// fine fluxes then add up to exactly the flux that c sees. Ghosts are never stored in a field.
-template <int Colour, class Row, class Stencil, class Value, class Put>
-OCTOMG_INLINE void junction_ghosts(Row row, const TileNode& node, const Stencil& a,
-                                   const Value* fine, const Value* coarse, int side,
-                                   const Put& put) {
+template <class Row, class Value>
+OCTOMG_INLINE auto half_jump(Row row, const TileNode& node, const Value* coarse, int side,
+                             typename Row::Pack mean) {
   const int axis = axis_of(side);
   const Value* const octant = coarse + octant_offset(phase_of(node.at) ^ (1 << axis));
   const auto across = row.gather(
       [&](Int3 block) { return octant[cell_index(block.with(axis, 3 - 3 * is_high(side)))]; });
-  const auto step = (across - block_mean(row, a, fine)) / 2;
-  for_phases<Colour>([&](int phase) {
-    if (bit_of(phase, axis) == is_high(side)) put(phase, row.load(fine, phase) + step);
-  });
+  return (across - mean) / 2;
 }
 
 /// Writes a row of block values into the parent's cells that cover those blocks.
@@ -50,7 +46,7 @@ struct AverageUp {
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const TileNode& node = matrix.topology[tile];
-    matrix.template with_stencil<T>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.for_rows([&](auto row) {
         store_in_parent(row, node, p[node.parent], block_mean(row, a, p[tile]));
       });

@@ -31,6 +31,13 @@
 #define OCTOMG_EITHER_SIDE
 #endif
 
+// Before a loop with a long body, where unrolling would cost registers and gain nothing.
+#ifdef __CUDA_ARCH__
+#define OCTOMG_KEEP_LOOP _Pragma("unroll 1")
+#else
+#define OCTOMG_KEEP_LOOP
+#endif
+
 namespace octomg {
 
 using ExecutionSpace = Kokkos::DefaultExecutionSpace;
@@ -51,6 +58,34 @@ using UnevenRange = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>
 using HostRange = Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>;
 using Teams = Kokkos::TeamPolicy<ExecutionSpace>;
 using Member = Teams::member_type;
+
+constexpr int warp_lanes = 32;
+
+/// Calls f(lane) for each lane of the team thread's warp; on the host, one after another.
+template <class F>
+OCTOMG_INLINE void for_lanes([[maybe_unused]] const Member& member, const F& f) {
+#ifdef __CUDA_ARCH__
+  f(static_cast<int>(threadIdx.x % warp_lanes));  // no loop, and the compiler knows its range
+#else
+  Kokkos::parallel_for(Kokkos::ThreadVectorRange(member, int{warp_lanes}), f);
+#endif
+}
+
+OCTOMG_INLINE void warp_barrier() {
+#ifdef __CUDA_ARCH__
+  __syncwarp();
+#endif
+}
+
+template <class T>
+OCTOMG_INLINE T* team_scratch(const Member& member, int count) {
+  void* const start = member.team_shmem().get_shmem(count * sizeof(T));
+#ifdef __CUDA_ARCH__
+  // Otherwise every access goes through a generic address, and any store may alias it.
+  __builtin_assume(__isShared(start));
+#endif
+  return static_cast<T*>(start);
+}
 
 /// Static in Kokkos 3, a member from Kokkos 4 on.
 inline int concurrency() {

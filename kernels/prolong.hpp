@@ -20,13 +20,13 @@ struct Prolong {
     const TileNode& node = matrix.topology[tile];
     const Real* const parent = u[node.parent];
     Real* const own = u[tile];
-    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.for_rows([&](auto row) {
         auto change = load_from_parent(row, node, parent);
         if (fas) change -= block_mean(row, a, own);
         change *= scale;
-        for_phases([&](int phase) {
-          row.store(own, phase, row.load(own, phase) + a.flag(row, active_flag + phase) * change);
+        row.store_phases(own, [&](int phase) {
+          return row.load(own, phase) + a.flag(row, active_flag + phase) * change;
         });
       });
     });

@@ -1,6 +1,7 @@
 // Going down a level: the fused residual and restriction, and the FAS-style right-hand side.
 #pragma once
 
+#include "octomg/kernels/forms/family_scratch.hpp"
 #include "octomg/kernels/junction.hpp"
 
 namespace octomg::kernels {
@@ -18,18 +19,20 @@ struct Restrict {
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const TileNode& node = matrix.topology[tile];
     const Real* const rhs = b[tile];
-    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.with_halo(matrix.topology, a, u, tile, [&](const auto& halo) {
         team.for_rows([&](auto row) {
           auto sum = row.all(0);
           for_phases(
               [&](int phase) { sum += row.load(rhs, phase) - multiply(row, a, halo, phase); });
           store_in_parent(row, node, b[node.parent], scale * sum);
-          if (fas) store_in_parent(row, node, u[node.parent], block_mean(row, a, u[tile]));
+          if (fas) store_in_parent(row, node, u[node.parent], block_mean(row, a, halo.own));
         });
       });
     });
   }
+
+  OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, u); }
 
   template <class Lookahead>
   void reads(Lookahead& ahead, int tile) const {
@@ -55,7 +58,7 @@ struct RestrictFromZero {
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const TileNode& node = matrix.topology[tile];
     const Real* const rhs = b[tile];
-    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.for_rows([&](auto row) {
         auto sum = row.all(0);
         for_phases([&](int phase) { sum += share(row, a, phase) * row.load(rhs, phase); });
@@ -86,16 +89,17 @@ struct AddCoarseFlux {
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     Real* const rhs = b[tile];
-    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.with_halo(matrix.topology, a, u, tile, [&](const auto& halo) {
         team.for_rows([&](auto row) {
-          for_phases([&](int phase) {
-            row.store(rhs, phase, row.load(rhs, phase) + multiply(row, a, halo, phase));
-          });
+          row.store_phases(
+              rhs, [&](int phase) { return row.load(rhs, phase) + multiply(row, a, halo, phase); });
         });
       });
     });
   }
+
+  OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, u); }
 
   template <class Lookahead>
   void reads(Lookahead& ahead, int tile) const {

@@ -1,9 +1,18 @@
 // The red-black Gauss-Seidel smoother.
 #pragma once
 
+#include "octomg/kernels/forms/family_scratch.hpp"
 #include "octomg/kernels/stencil.hpp"
 
 namespace octomg::kernels {
+
+/// The new values of the cells of one phase in a row.
+template <class Row, class Stencil, class Halo, class Real>
+OCTOMG_INLINE auto relaxed(Row row, const Stencil& a, const Halo& u, const Real* b, Real omega,
+                           int phase) {
+  const auto step = quotient(omega, diagonal(row, a, phase));
+  return u.centre(row, phase) + step * (row.load(b, phase) - multiply(row, a, u, phase));
+}
 
 /// One half-sweep. A cell reads the other colour, and at a T-junction a block mean taken before
 /// any update, so the result does not depend on the order of tiles or lanes.
@@ -18,18 +27,17 @@ struct Smooth {
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const Real* const rhs = b[tile];
     Real* const out = u[tile];
-    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.template with_halo<Colour>(matrix.topology, a, u, tile, [&](const auto& halo) {
         team.for_rows([&](auto row) {
-          for_phases<Colour>([&](int phase) {
-            const auto step = quotient(omega, diagonal(row, a, phase));
-            const auto residual = row.load(rhs, phase) - multiply(row, a, halo, phase);
-            row.store(out, phase, halo.centre(row, phase) + step * residual);
-          });
+          row.template store_phases<Colour>(
+              out, [&](int phase) { return relaxed(row, a, halo, rhs, omega, phase); });
         });
       });
     });
   }
+
+  OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, u); }
 
   template <class Lookahead>
   void reads(Lookahead& ahead, int tile) const {
@@ -52,10 +60,10 @@ struct SmoothFromZero {
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const Real* const rhs = b[tile];
     Real* const out = u[tile];
-    matrix.template with_stencil<Real>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.for_rows([&](auto row) {
-        for_phases<red>([&](int phase) {
-          row.store(out, phase, quotient(omega, diagonal(row, a, phase)) * row.load(rhs, phase));
+        row.template store_phases<red>(out, [&](int phase) {
+          return quotient(omega, diagonal(row, a, phase)) * row.load(rhs, phase);
         });
         for_phases<black>([&](int phase) { row.store(out, phase, row.all(0)); });
       });

@@ -19,6 +19,8 @@ struct alignas(64) TileCoefficients {
   Real extra[tile_cells];   ///< d: Dirichlet, Robin and volume terms
   std::int32_t flags[tile_blocks];
   Real volume_term[tile_cells];  ///< the part of d that coarsens by the plain sum
+  Real extra_by_walls[16];  ///< of a walled tile: d by WalledStencil::walls_met, and zeros to fill
+                            ///< the line
 
   OCTOMG_INLINE bool has(int flag, Int3 cell) const {
     return ((flags[block_index(block_of(cell))] >> (flag + phase_of(cell))) & 1) != 0;
@@ -29,11 +31,12 @@ constexpr int uniform_slot = -1;  ///< the same coefficients in every cell: none
 constexpr int empty_slot = -2;    ///< no active cell: no kernel visits the tile
 
 template <class Real>
-struct TileStencil {
+struct alignas(16) TileStencil {
   int slot = empty_slot;
-  Real weight = 0;         ///< of a uniform tile
+  Real weight = 0;         ///< of a uniform or walled tile
   Real extra = 0;          ///< of a uniform tile, where it is all volume term
   bool is_shared = false;  ///< an earlier tile has the same slot, so it is likely to be in cache
+  std::uint8_t walls = 0;  ///< by side, if the tile is uniform but for these sides of the domain
 };
 
 /// The stencil of a tile with constant coefficients. Its weights are 1, times a common scale.
@@ -61,6 +64,38 @@ struct UniformStencil {
   template <class Row>
   OCTOMG_INLINE Value flag(Row /*row*/, int bit) const {
     return bit < held_flag ? 1 : 0;
+  }
+};
+
+/// A tile that is uniform but for sides of the domain. It loads only a table of eight d.
+template <class Value, class Real>
+struct WalledStencil {
+  Value scale;
+  int walls;  ///< by side
+  const TileCoefficients<Real>* stored;
+
+  OCTOMG_INLINE int meets_wall(ScalarRow<Value> row, int axis, int phase) const {
+    const int side = 2 * axis + bit_of(phase, axis);
+    return int{row.touches(side)} & walls >> side;
+  }
+  /// A bit for each axis along which a cell lies on a wall.
+  OCTOMG_INLINE int walls_met(ScalarRow<Value> row, int phase) const {
+    int met = 0;
+    unrolled<3>([&](int axis) { met |= meets_wall(row, axis, phase) << axis; });
+    return met;
+  }
+
+  OCTOMG_INLINE Value inner(ScalarRow<Value> /*row*/, int /*axis*/, int /*phase*/) const {
+    return 1;
+  }
+  OCTOMG_INLINE Value outer(ScalarRow<Value> row, int axis, int phase) const {
+    return meets_wall(row, axis, phase) != 0 ? 0 : 1;
+  }
+  OCTOMG_INLINE Value extra(ScalarRow<Value> row, int phase) const {
+    return stored->extra_by_walls[walls_met(row, phase)];
+  }
+  OCTOMG_INLINE Value flag(ScalarRow<Value> row, int bit) const {
+    return bit < held_flag ? 1 : row.flag(stored->flags, bit);
   }
 };
 
@@ -153,10 +188,11 @@ OCTOMG_INLINE auto diagonal(Row row, const Stencil& a, int phase) {
   return a.scale * over_axes(weights) + a.extra(row, phase);
 }
 
-/// a / b, or zero where b is zero. For scalars and packs alike.
+/// a / b, or zero where b is zero. For scalars and packs alike, and without a branch.
 template <class A, class B>
 OCTOMG_INLINE auto quotient(A a, B b) {
-  return b > 0 ? a / (b > 0 ? b : b + 1) : b;
+  constexpr B zero{};
+  return (b > 0 ? a - zero : zero) / (b > 0 ? b : zero + 1);
 }
 
 /// A caller's values in the active cells, and zero in the others, whatever they hold.

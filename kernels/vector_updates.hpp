@@ -20,23 +20,6 @@ struct Ratio {
   }
 };
 
-/// Adds up the sums that a kernel left for each tile.
-struct Total {
-  TileList list;
-  const Sums<double>* sums;
-  Sums<double>* total;
-
-  OCTOMG_INLINE void operator()(const Member& member) const {
-    const auto tiles = Kokkos::TeamThreadRange(member, list.count);
-    Sums<double> result;
-    Kokkos::parallel_reduce(
-        tiles, [&](int n, double& sum) { sum += sums[list.tiles[n]].first; }, result.first);
-    Kokkos::parallel_reduce(
-        tiles, [&](int n, double& sum) { sum += sums[list.tiles[n]].second; }, result.second);
-    Kokkos::single(Kokkos::PerTeam(member), [&] { *total = result; });
-  }
-};
-
 /// to = scale·from in the active cells, with each tile's to·to. `to` may be absent.
 template <class Real, class From, class To>
 struct Rescale {
@@ -51,7 +34,7 @@ struct Rescale {
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const From* const in = from[tile];
     To* const out = to.leaves == nullptr ? nullptr : to[tile];
-    matrix.template with_stencil<double>(tile, [&](const auto a) {
+    team.with_stencil(matrix, tile, [&](const auto a) {
       team.sum_rows(sums[tile], [&](auto row, auto& sum) {
         for_phases([&](int phase) {
           const auto value = scale * active_part(row, a, in, phase);

@@ -18,7 +18,6 @@ KERNEL = re.compile(
     r"(?:InScratchForm|ParallelFor|WithSplitCells)<octomg::kernels::"
     r"(?!InScratch|WithSplit)(\w+(<[^<>]*>)?)"
 )
-IN_DOUBLE = ("TrueResidual", "Rescale", "AddScaled", "Divergence", "SubtractGradient")
 
 
 @dataclass(frozen=True)
@@ -39,27 +38,15 @@ def read_usage(log: str) -> dict[str, Usage]:
     return usage
 
 
-def scratch_bytes(kernel: str) -> int:
-    """As in ScratchTeam: 10^3 values and 64 pairs of sums."""
-    if kernel == "Total":
-        return 0
-    takes_vector_type = kernel.startswith(("AverageUp", "AddDirect"))
-    value = kernel.split(",")[-1 if takes_vector_type else 0]
-    return 1000 * (8 if "double" in value or kernel.startswith(IN_DOUBLE) else 4) + 64 * 16
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("log", type=Path)
     usage = read_usage(parser.parse_args().log.read_text(errors="replace"))
     if not any(name.startswith("Smooth<") for name in usage):
         sys.exit("the log does not mention the smoother; build from clean with --resource-usage")
-    print(f"{'kernel':<38}{'registers':>10}{'scratch B':>10}{'stack B':>9}{'spilled B':>10}")
+    print(f"{'kernel':<38}{'registers':>10}{'stack B':>9}{'spilled B':>10}")
     for name, used in sorted(usage.items()):
-        print(
-            f"{name:<38}{used.registers:>10}{scratch_bytes(name):>10}"
-            f"{used.stack:>9}{used.spilled:>10}"
-        )
+        print(f"{name:<38}{used.registers:>10}{used.stack:>9}{used.spilled:>10}")
     if spilling := [name for name, used in usage.items() if used.spilled]:
         sys.exit(f"registers spill in {', '.join(spilling)}")
 

@@ -14,7 +14,7 @@ case ${1:-} in
   timeline)
     (($# >= 3)) || usage
     tool=(nsys profile --trace=cuda,nvtx --sample=none --stats=true --force-overwrite=true
-      --output "$2")
+      --output="$2")
     shift 2
     ;;
   kernel)
@@ -22,9 +22,10 @@ case ${1:-} in
     # A cycle's kernels run on every level; the large launches are the ones worth a look.
     range=octomg::solve
     if [[ $2 =~ ^(Smooth|Restrict|Prolong) ]]; then range=${RANGE:-finest}; fi
-    # Kokkos launches every kernel through the same templates, so match the demangled functor.
+    # Kokkos launches every kernel through the same templates, so match the functor. Its mangled name
+    # is safe from the shortening that Nsight may apply to a demangled one.
     tool=(ncu --set full --import-source yes --nvtx --nvtx-include "$range/"
-      --kernel-name-base demangled --kernel-name "regex:octomg::kernels::$2<"
+      --kernel-name-base mangled --kernel-name "regex:(_|kernels)${#2}$2[IE]"
       --launch-count "${LAUNCHES:-3}" --force-overwrite --export "$3")
     shift 3
     ;;

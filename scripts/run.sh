@@ -6,4 +6,4 @@ source "$(dirname "$0")/lib/build.sh"
 configure openmp build
 build build octomg_program
 (($#)) || set -- solve "$OCTOMG_ROOT/examples/cases/demo.toml"
-exec "$OCTOMG_ROOT/build/octomg" "$@"
+exec "$OCTOMG_ROOT/scripts/launch.sh" "$OCTOMG_ROOT/build/octomg" "$@"

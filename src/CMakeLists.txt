@@ -14,7 +14,7 @@ add_library(octomg ${sources})
 # These hold the solver's kernels and take longest, so they stay out of unity files.
 set(heavy solver/detail/engine.cpp solver/detail/leaf_operator.cpp solver/detail/multigrid.cpp
   hierarchy/detail/hierarchy.cpp)
-if(CMAKE_BUILD_TYPE STREQUAL Release AND NOT OCTOMG_CUDA)
+if(CMAKE_BUILD_TYPE STREQUAL Release)
   set_source_files_properties(${heavy} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 add_library(octomg::octomg ALIAS octomg)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 BUILD = Path(os.environ.get("OCTOMG_BUILD", ROOT / "build"))
+LAUNCHER = os.environ.get("OCTOMG_LAUNCHER", "").split()
 CASES = ROOT / "examples" / "cases"
 SMALL = "[grid]\ncells = [16, 16, 16]\n"
 
@@ -24,7 +25,7 @@ def run(*command, **options):
 
 def octomg(command, case, *assignments, flags=(), **options):
     sets = [word for assignment in assignments for word in ("--set", assignment)]
-    return run(BUILD / "octomg", command, case, *sets, *flags, **options)
+    return run(*LAUNCHER, BUILD / "octomg", command, case, *sets, *flags, **options)
 
 
 def report(case, *assignments, command="solve", flags=(), status=0):

@@ -10,29 +10,36 @@ namespace octomg::kernels {
 
 struct Launch {
   bool simd = on_host;
-  int team_size = 0;  ///< of the device form; 0 is a thread for each block on a GPU, else 1
+  int team_size = 0;  ///< of the device form; 0 is a warp for each tile on a GPU, else 1
   int vector_length = 1;
 };
 
-constexpr int max_team_threads = 256;
-using TileTeams = Kokkos::TeamPolicy<ExecutionSpace, Kokkos::LaunchBounds<max_team_threads, 1>>;
+constexpr int max_team_threads = 8 * warp_lanes;
 
-template <class Value>
-TileTeams tile_teams(const Launch& launch, int count) {
-  const int automatic = on_host ? 1 : greater(1, tile_blocks / launch.vector_length);
-  TileTeams policy(count, launch.team_size > 0 ? launch.team_size : automatic,
-                   launch.vector_length);
-  policy.set_scratch_size(0, Kokkos::PerTeam(ScratchTeam<Value>::scratch_bytes));
+/// `LeastResident` teams must fit on a multiprocessor at once, which limits their registers.
+template <class Value, int LeastResident>
+auto family_teams(const Launch& launch, int count, bool with_scratch) {
+  using Bounds = Kokkos::LaunchBounds<max_team_threads, LeastResident>;
+  const int threads =
+      launch.team_size > 0 ? launch.team_size * launch.vector_length : max_team_threads;
+  Kokkos::TeamPolicy<ExecutionSpace, Bounds> policy(
+      count, on_host ? greater(launch.team_size, 1) : greater(threads / warp_lanes, 1),
+      on_host ? 1 : warp_lanes);
+  if (with_scratch)
+    policy.set_scratch_size(0, Kokkos::PerTeam(Stager<Value>::scratch_values * sizeof(Value)));
   return policy;
 }
 
 template <class Kernel>
 struct InScratchForm {
+  using Value = typename Kernel::Value;
   Kernel kernel;
-  const int* tiles;
+  const Family* families;
 
   OCTOMG_INLINE void operator()(const Member& member) const {
-    kernel(ScratchTeam<typename Kernel::Value>(member), tiles[member.league_rank()]);
+    Value* const scratch =
+        stages<Kernel> ? team_scratch<Value>(member, Stager<Value>::scratch_values) : nullptr;
+    run_on_family(member, scratch, kernel, families[member.league_rank()]);
   }
 };
 
@@ -72,8 +79,10 @@ void for_each_tile(const std::string& label, const Launch& launch, TileList list
     return;
   }
 #endif
-  Kokkos::parallel_for(label, tile_teams<typename Kernel::Value>(launch, list.count),
-                       InScratchForm<Kernel>{kernel, list.tiles});
+  using Value = typename Kernel::Value;
+  Kokkos::parallel_for(label, family_teams < Value,
+                       sizeof(Value) == 4 ? 2 : 1 > (launch, list.family_count, stages<Kernel>),
+                       InScratchForm<Kernel>{kernel, list.families});
 }
 
 }  // namespace octomg::kernels

@@ -1,4 +1,4 @@
-// A row is the unit that formulas are written for. This one is a single block: one GPU thread.
+// A row is the unit that formulas are written for. This one is a single block, for one GPU lane.
 #pragma once
 
 #include "octomg/kernels/layout/tile.hpp"
@@ -13,6 +13,11 @@ struct ScalarRow {
 
   OCTOMG_INLINE static Pack all(Value value) { return value; }
 
+  /// Whether one of the row's blocks lies on a side of the tile.
+  OCTOMG_INLINE bool touches(int side) const {
+    return block_at(block)[axis_of(side)] == 3 * is_high(side);
+  }
+
   template <class T>
   OCTOMG_INLINE Pack load(const T* cells, int phase) const {
     return static_cast<Value>(cells[phase_offset(phase) + block]);
@@ -20,6 +25,14 @@ struct ScalarRow {
   template <class T>
   OCTOMG_INLINE void store(T* cells, int phase, Pack value) const {
     cells[phase_offset(phase) + block] = static_cast<T>(value);
+  }
+
+  /// Stores f(phase) for the phases of a colour. All come first, so that no load waits for a store.
+  template <int Colour = both_colours, class T, class F>
+  OCTOMG_INLINE void store_phases(T* cells, const F& f) const {
+    Pack values[8];
+    for_phases<Colour>([&](int phase) { values[phase] = f(phase); });
+    for_phases<Colour>([&](int phase) { store(cells, phase, values[phase]); });
   }
 
   /// The face between a cell and its partner in the block.
@@ -51,9 +64,9 @@ struct ScalarRow {
   }
 };
 
-/// Up to two sums that a kernel takes over its cells.
+/// Up to two sums that a kernel takes over its cells. A GPU loads both at once.
 template <class T>
-struct Sums {
+struct alignas(sizeof(T) <= 8 ? 2 * sizeof(T) : alignof(T)) Sums {
   T first{}, second{};
 };
 

@@ -1,103 +1,133 @@
-// The device form: a team of threads on one tile, which it stages in 10³ scratch memory.
+// The device form: a warp on each tile of a family, two blocks to a lane.
+//
+// Siblings share half of their halos through scratch memory. All else stays within a warp, so tiles
+// of different kinds never wait for one another and a sum needs only shuffles.
 #pragma once
 
+#include "octomg/kernels/forms/family_scratch.hpp"
+#include "octomg/kernels/forms/team_sums.hpp"
 #include "octomg/kernels/junction.hpp"
 
 namespace octomg::kernels {
 
-constexpr int padded_cells = 1000;
-constexpr int side_blocks = 16;
+/// A kernel that reads a halo has `stage(stager)`, which names the field.
+template <class Kernel, class = void>
+constexpr bool stages = false;
+template <class Kernel>
+constexpr bool stages<Kernel, std::void_t<decltype(&Kernel::stage)>> = true;
 
-template <class Value>
-struct ScratchHalo {
-  Value* padded;
-
-  OCTOMG_INLINE Value& at(Int3 c) const { return padded[111 + c.x + 10 * c.y + 100 * c.z]; }
-
-  OCTOMG_INLINE Value centre(ScalarRow<Value> row, int phase) const {
-    return at(block_at(row.block) * 2 + bits_of(phase));
-  }
-  /// The neighbour along an axis that is not in the cell's own block.
-  OCTOMG_INLINE Value outer(ScalarRow<Value> row, int axis, int phase) const {
-    return at((block_at(row.block) * 2 + bits_of(phase)).moved(axis, 2 * bit_of(phase, axis) - 1));
-  }
-};
-
-template <class Value>
+template <class Value, bool IsStaged>
 struct ScratchTeam {
-  static constexpr int scratch_bytes =
-      padded_cells * sizeof(Value) + tile_blocks * sizeof(Sums<double>);
+  using Row = ScalarRow<Value>;
 
   const Member& member;
-  Sums<double>* partial;
-  Value* padded;
+  Value* scratch;  ///< the family's
 
-  OCTOMG_INLINE explicit ScratchTeam(const Member& team)
-      : member(team),
-        partial(static_cast<Sums<double>*>(team.team_shmem().get_shmem(int{scratch_bytes}))),
-        padded(reinterpret_cast<Value*>(partial + tile_blocks)) {}
+  int octant;
 
-  OCTOMG_INLINE void barrier() const { member.team_barrier(); }
+  OCTOMG_INLINE static void barrier() { warp_barrier(); }
 
   template <class F>
   OCTOMG_INLINE void for_each(int count, const F& f) const {
-    Kokkos::parallel_for(Kokkos::TeamVectorRange(member, count), f);
+    for_lanes(member, [&](int lane) {
+      for (int first = 0; first < count; first += warp_lanes) {
+        if (first + lane < count) f(first + lane);
+      }
+    });
   }
 
   template <class F>
   OCTOMG_INLINE void for_rows(const F& f) const {
-    for_each(tile_blocks, [&](int block) { f(ScalarRow<Value>{block}); });
+    for_lanes(member, [&](int lane) { rows_of(lane, f); });
   }
 
-  /// Calls f(row, sums) and totals the sums in a fixed order, whatever the team's size.
+  /// Calls f(row, sums), and totals the sums in an order that the team's size does not change.
   template <class F>
   OCTOMG_INLINE void sum_rows(Sums<double>& result, const F& f) const {
-    for_rows([&](ScalarRow<Value> row) {
+    const Sums<double> total = warp_sums(member, [&](int lane) {
       Sums<Value> sums;
-      f(row, sums);
-      partial[row.block] = {sums.first, sums.second};
+      rows_of(lane, [&](Row row) { f(row, sums); });
+      return sums;
     });
-    barrier();
-    for_each(1, [&](int /*only*/) {
-      Sums<double> total;
-      for (int block = 0; block < tile_blocks; ++block) {
-        total.first += partial[block].first;
-        total.second += partial[block].second;
-      }
-      result = total;
-    });
+    for_each(1, [&](int /*only*/) { result = total; });
   }
 
-  /// Calls f with the tile's values and those around it that cells of `Colour` read. The halo of
-  /// the other colour is left alone: a neighbouring team may be writing it.
+  /// Calls f with the tile's stencil, so that f is compiled once for each kind.
+  template <class Real, class F>
+  OCTOMG_INLINE static void with_stencil(const Matrix<Real>& matrix, int tile, const F& f) {
+    const TileStencil<Real> stencil = matrix.stencils[tile];
+    if (stencil.slot < 0) {
+      f(UniformStencil<Value>{stencil.weight, stencil.extra});
+    } else if (stencil.walls != 0) {
+      f(WalledStencil<Value, Real>{stencil.weight, stencil.walls, matrix.pool + stencil.slot});
+    } else {
+      f(StoredStencil<Value, Real>{matrix.pool + stencil.slot});
+    }
+  }
+
+  /// Calls f with the tile's values and those around it. Cells of `Colour` may change meanwhile,
+  /// since they read only the other colour of a tile that is not staged.
   template <int Colour = both_colours, class Stencil, class F>
   OCTOMG_INLINE void with_halo(const Topology& topology, const Stencil& a,
-                               const TileField<Value>& field, int tile, const F& f) const {
-    const TileNode& node = topology[tile];
-    const ScratchHalo<Value> halo{padded};
-    const Value* const own = field[tile];
-    for_each(tile_cells, [&](int n) { halo.at(cell_at(n)) = own[n]; });
-    for_each(6 * 64, [&](int n) {
-      const int side = n / 64;
-      const Int3 cell = side_cell(side, n % 64);
-      if (node.is_junction(side) || colour_of(phase_of(cell)) == 1 - Colour) return;
-      const CellAt other = topology.across({tile, cell}, side);
-      halo.at(cell.moved(axis_of(side), sign_of(side))) =
-          other.tile == no_tile ? 0 : field[other.tile][cell_index(other.at)];
-    });
-    for_each(node.coarser == 0 ? 0 : 6 * side_blocks, [&](int n) {
-      const int side = n / side_blocks;
-      if (!node.is_junction(side)) return;
-      const Int3 block = block_of(side_cell(side, 2 * (n & 3) + 4 * (n & 12)));
-      junction_ghosts<both_colours>(ScalarRow<Value>{block_index(block)}, node, a, own,
-                                    field[node.neighbour[side]], side, [&](int phase, Value ghost) {
-                                      const Int3 cell = block * 2 + bits_of(phase);
-                                      halo.at(cell.moved(axis_of(side), sign_of(side))) = ghost;
-                                    });
-    });
-    barrier();
+                               const TileField<Value>& /*field*/, int tile, const F& f) const {
+    static_assert(IsStaged, "a kernel with a halo needs stage()");
+    ScratchHalo<Value>& halo = reinterpret_cast<ScratchHalo<Value>*>(scratch)[octant];
+    if (halo.junctions != 0) stage_jumps(topology[tile], a, halo);
     f(halo);
   }
+
+  /// The coarse values in and around the tile.
+  OCTOMG_INLINE ScratchCoarseHalo<Value> coarse_halo(const Topology& /*topology*/,
+                                                     const TileField<Value>& /*field*/,
+                                                     int /*tile*/) const {
+    static_assert(IsStaged, "a kernel with a halo needs stage()");
+    return {scratch + padded_origin + padded_offset(bits_of(octant) * 4)};
+  }
+
+ private:
+  template <class F>
+  OCTOMG_INLINE static void rows_of(int lane, const F& f) {
+    OCTOMG_KEEP_LOOP
+    for (int half = 0; half < 2; ++half) f(Row{lane | half * warp_lanes});
+  }
+
+  /// A lane reads back only what it has written.
+  template <class Stencil>
+  OCTOMG_INLINE void stage_jumps(const TileNode& node, const Stencil& a,
+                                 ScratchHalo<Value>& halo) const {
+    for_rows([&](Row row) {
+      const Value mean = block_mean(row, a, halo.own);
+      OCTOMG_KEEP_LOOP
+      for (int axis = 0; axis < 3; ++axis) {
+        const int side = 2 * axis + (row.block >> (2 * axis + 1) & 1);
+        if (node.is_junction(side) && row.touches(side))
+          halo.jumps[axis][row.block] = half_jump(row, node, halo.beyond[side], side, mean);
+      }
+    });
+  }
 };
+
+/// Runs a kernel on the tiles of a family. A team of fewer than eight warps takes them in turns.
+template <class Kernel>
+OCTOMG_INLINE void run_on_family(const Member& member, typename Kernel::Value* scratch,
+                                 const Kernel& kernel, const Family& family) {
+  using Value = typename Kernel::Value;
+  const int first = member.team_rank();
+  const int first_tile = family.tile[first & 7];
+  const auto for_octants = [&](const auto& f) {
+    for (int octant = first; octant < 8; octant += member.team_size())
+      f(octant, octant == first ? first_tile : family.tile[octant]);
+  };
+  if constexpr (stages<Kernel>) {
+    const Kinship kin = family.kin;
+    for_octants([&](int octant, int tile) {
+      kernel.stage(Stager<Value>{member, scratch, kin, octant, tile});
+    });
+    member.team_barrier();
+  }
+  for_octants([&](int octant, int tile) {
+    if (tile != no_tile) kernel(ScratchTeam<Value, stages<Kernel>>{member, scratch, octant}, tile);
+  });
+}
 
 }  // namespace octomg::kernels

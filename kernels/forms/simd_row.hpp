@@ -28,7 +28,6 @@ struct SimdRow {
   OCTOMG_INLINE static Pack all(Value value) { return value - Pack{}; }
   OCTOMG_INLINE Int3 origin() const { return {0, (block >> 2) & (width == 8 ? 2 : 3), block >> 4}; }
 
-  /// Whether one of the row's blocks lies on a side of the tile.
   OCTOMG_INLINE bool touches(int side) const {
     return block_at(block + is_high(side) * (width - 1))[axis_of(side)] == 3 * is_high(side);
   }
@@ -73,6 +72,11 @@ struct SimdRow {
     using Unaligned [[gnu::vector_size(width * sizeof(T)), gnu::aligned(alignof(T))]] = T;
     *reinterpret_cast<Unaligned*>(cells + phase_offset(phase) + block) =
         __builtin_convertvector(value, Vector<T, width>);
+  }
+
+  template <int Colour = both_colours, class T, class F>
+  OCTOMG_INLINE void store_phases(T* cells, const F& f) const {
+    for_phases<Colour>([&](int phase) { store(cells, phase, f(phase)); });
   }
 
   /// Stores each block's value in its mirror image along an axis.

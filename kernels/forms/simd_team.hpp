@@ -1,6 +1,7 @@
 // The CPU form: one thread on a tile, a SIMD row at a time. ScratchTeam documents the calls.
 #pragma once
 
+#include "octomg/kernels/forms/coarse_halo.hpp"
 #include "octomg/kernels/forms/lookahead.hpp"
 #include "octomg/kernels/forms/simd_row.hpp"
 #include "octomg/kernels/junction.hpp"
@@ -72,6 +73,16 @@ struct SimdTeam {
     result = total;
   }
 
+  template <class Real, class F>
+  OCTOMG_INLINE static void with_stencil(const Matrix<Real>& matrix, int tile, const F& f) {
+    matrix.template with_stencil<Value>(tile, f);
+  }
+
+  OCTOMG_INLINE static CoarseHalo<Value> coarse_halo(const Topology& topology,
+                                                     const TileField<Value>& field, int tile) {
+    return {topology, field, tile};
+  }
+
   template <int Colour = both_colours, class Stencil, class F>
   OCTOMG_INLINE static void with_halo(const Topology& topology, const Stencil& a,
                                       const TileField<Value>& field, int tile, const F& f) {
@@ -100,8 +111,11 @@ struct SimdTeam {
       for (int block = 0; block < tile_blocks; block += Row::width) {
         const Row row{block};
         if (!row.touches(side)) continue;
-        junction_ghosts<Colour>(row, node, a, halo.own, coarse, side, [&](int phase, auto ghost) {
-          row.store_mirrored(ghosts[axis], phase ^ (1 << axis), axis, ghost);
+        const auto jump = half_jump(row, node, coarse, side, block_mean(row, a, halo.own));
+        for_phases<Colour>([&](int phase) {
+          if (bit_of(phase, axis) != is_high(side)) return;
+          row.store_mirrored(ghosts[axis], phase ^ (1 << axis), axis,
+                             row.load(halo.own, phase) + jump);
         });
       }
       halo.beyond[side] = ghosts[axis];

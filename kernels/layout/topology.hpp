@@ -76,10 +76,26 @@ struct Topology {
   }
 };
 
-/// The tiles that a kernel runs on.
+/// What the tiles of a family have in common.
+struct alignas(16) Kinship {
+  int parent;
+  int members;         ///< a bit for each octant that has a tile
+  int ends_halfway;    ///< a bit for each axis along which the domain ends within the parent
+  int follows_a_half;  ///< the same for the tile below the parent, across a periodic side
+};
+
+/// The tiles of a list that have one parent.
+struct Family {
+  Kinship kin;
+  int tile[8];  ///< by octant, or no_tile
+};
+
+/// The tiles that a kernel runs on. The device form takes them by families.
 struct TileList {
   const int* tiles = nullptr;
   int count = 0;
+  const Family* families = nullptr;
+  int family_count = 0;
 };
 
 /// Cell values by tile. Inner tiles lie apart, so that a caller's field holds leaves only.
@@ -90,8 +106,11 @@ struct TileField {
   int leaf_count = 0;
 
   OCTOMG_INLINE T* operator[](int tile) const {
-    return tile < leaf_count ? leaves + Index{tile} * tile_cells
-                             : inner + Index{tile - leaf_count} * tile_cells;
+    // Choosing among plain values takes no branch on a GPU.
+    const TileField copy = *this;
+    const bool is_leaf = tile < copy.leaf_count;
+    T* const first = is_leaf ? copy.leaves : copy.inner;
+    return first + Index{tile - (is_leaf ? 0 : copy.leaf_count)} * tile_cells;
   }
 };
 

@@ -42,18 +42,11 @@ cuda_arch() {
   echo "$arch"
 }
 
-# An emulator needs the build that it can read. OCTOMG_LAUNCHER is split at white space.
+# An emulator needs the build that it can read.
 prepare_for_launcher() {
   local program
   read -r program _ <<<"${OCTOMG_LAUNCHER:-}"
   [[ ${program##*/} == ptxrun ]] || return 0
   NVCC_APPEND_FLAGS=$("$program" --nvcc-flags)
   export NVCC_APPEND_FLAGS OCTOMG_CUDA_ARCH=86
-}
-
-# launch PROGRAM [ARGUMENT]...
-launch() {
-  local launcher
-  read -ra launcher <<<"${OCTOMG_LAUNCHER:-}"
-  "${launcher[@]}" "$@"
 }

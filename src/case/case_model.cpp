@@ -19,15 +19,18 @@ Vec3 at_time(const io::Formulas& f, double time) {
 
 void evaluate_formula(const io::Formula& formula, double time, const Array<const Vec3>& points,
                       const Array<double>& values) {
-  const auto in = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), points);
-  const auto out = Kokkos::create_mirror_view(values);
   constexpr Index run = 1024;
   const Index count = detail::length(points);
-  Kokkos::parallel_for(
-      "octomg::formula", kernels::HostRange(0, (count + run - 1) / run), [&](Index n) {
-        formula.evaluate(&in(n * run).x, &out(n * run), std::min(run, count - n * run), time);
-      });
-  Kokkos::deep_copy(values, out);
+  const auto evaluate = [&](const Vec3* in, double* out) {
+    Kokkos::parallel_for(
+        "octomg::formula", kernels::HostRange(0, (count + run - 1) / run), [&](Index n) {
+          formula.evaluate(&in[n * run].x, out + n * run, std::min(run, count - n * run), time);
+        });
+  };
+  if (kernels::on_host) return evaluate(points.data(), values.data());
+  std::vector<double> results(count);
+  evaluate(detail::to_host(points).data(), results.data());
+  detail::upload(results, values);
 }
 
 std::array<Boundary, 6> boundary_of(const io::Case& settings, double time) {

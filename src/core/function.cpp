@@ -39,11 +39,17 @@ void Function::evaluate(const Array<const Vec3>& points, const Array<double>& va
 }
 
 std::vector<double> Function::evaluate(const std::vector<Vec3>& points, double reach) const {
-  const auto on_device = detail::uninitialized<double>("values", detail::length(points));
-  const auto at = detail::to_device("points", points);
-  evaluate(at, on_device, reach);
-  detail::require_finite(*this, at, on_device);
-  return detail::to_host(on_device);
+  std::vector<double> values(points.size(), constant_.value_or(0));
+  if (!constant_ && !points.empty()) {
+    const auto on_device = detail::uninitialized<double>("values", detail::length(points));
+    evaluate(detail::to_device("points", points), on_device, reach);
+    detail::download(on_device, values);
+  }
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    if (!std::isfinite(values[n]))
+      detail::reject(*this, values[n], points[n], detail::Allowed::finite);
+  }
+  return values;
 }
 
 void detail::reject(const Function& function, double value, Vec3 point, Allowed allowed) {

@@ -48,9 +48,9 @@ Function multiplied(const Function& f, double factor) {
 
 class Flow::Stepper {
  public:
-  explicit Stepper(Scene given)
-      : scene(checked_scene(std::move(given))),
-        solver(std::in_place, detail::grid_for_bodies(scene, 0), problem_now(), scene.solver) {
+  explicit Stepper(Scene given) : scene(checked_scene(std::move(given))) {
+    const detail::Recycler::Use use(recycler);
+    solver.emplace(detail::grid_for_bodies(scene, 0, room_), problem_now(), scene.solver);
     const Grid& grid = solver->grid();
     velocity = grid.face_field(scene.initial_velocity);
     acceleration = grid.face_field();
@@ -64,6 +64,7 @@ class Flow::Stepper {
       : scene(checked_scene(std::move(given))),
         time(state.time),
         threshold(state.vorticity_threshold) {
+    const detail::Recycler::Use use(recycler);
     std::vector<TileAddress> tiles;
     for (const auto& [level, x, y, z] : state.tiles) {
       detail::require_depth(scene.domain, level);
@@ -86,6 +87,7 @@ class Flow::Stepper {
   /// the splitting second order. The projection then finds the whole push, and not just its change.
   void step(double until, Steps& steps) {
     const detail::ProfileRegion region("octomg::step");
+    const detail::Recycler::Use use(recycler);
     const double dt = until - std::exchange(time, until);
     detail::Stopwatch watch;
     const Problem problem = problem_now(dt);
@@ -96,7 +98,7 @@ class Flow::Stepper {
     scene.advection->advect(solver->grid(), velocity, dt);
     KokkosBlas::axpy(-dt / 2, acceleration, velocity);
     detail::admit_inflow(solver->grid(), problem.boundary, dt, velocity);
-    Kokkos::deep_copy(acceleration, velocity);
+    detail::copy(acceleration, velocity);
     KokkosBlas::scal(pressure, dt, pressure);
 
     watch.lap();
@@ -114,6 +116,7 @@ class Flow::Stepper {
   std::optional<Solver> solver;
   FaceField velocity, acceleration;
   CellField pressure;
+  detail::Recycler recycler{Function::unlimited, 0.25};
 
  private:
   std::vector<RigidVelocity> body_velocities() const {
@@ -141,8 +144,8 @@ class Flow::Stepper {
     const detail::ProfileRegion region("octomg::rebuild");
     const Grid old = solver->grid();
     const detail::Regridded next =
-        scene.vorticity ? detail::grid_for_vorticity(scene, time, old, velocity, threshold)
-                        : detail::Regridded{detail::grid_for_bodies(scene, time), 0, false};
+        scene.vorticity ? detail::grid_for_vorticity(scene, time, room_, old, velocity, threshold)
+                        : detail::Regridded{detail::grid_for_bodies(scene, time, room_), 0, false};
     threshold = next.threshold;
     steps.over_budget = steps.over_budget || next.over_budget;
     if (next.grid.tiles() == old.tiles()) return solver->update(problem);
@@ -156,6 +159,8 @@ class Flow::Stepper {
     detail::extend_into_solids(solver->state().discrete(), body_velocities(), velocity,
                                acceleration, pressure);
   }
+
+  Index room_ = detail::flow_cells_that_fit();
 };
 
 Flow::Flow(Scene scene) : stepper_(std::make_unique<Stepper>(std::move(scene))) {}
@@ -189,6 +194,11 @@ double Flow::time() const { return stepper_->time; }
 const Solver& Flow::solver() const { return *stepper_->solver; }
 const FaceField& Flow::velocity() const { return stepper_->velocity; }
 const CellField& Flow::pressure() const { return stepper_->pressure; }
+
+std::vector<Vec3> Flow::forces() const {
+  const detail::Recycler::Use use(stepper_->recycler);
+  return solver().forces(pressure());
+}
 
 FlowState Flow::state() const {
   FlowState state{time(),

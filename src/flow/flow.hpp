@@ -61,7 +61,7 @@ class Flow {
   const Solver& solver() const;  ///< of the last step, with its grid
   const FaceField& velocity() const;
   const CellField& pressure() const;  ///< at the middle of the last step
-  std::vector<Vec3> forces() const { return solver().forces(pressure()); }
+  std::vector<Vec3> forces() const;
   FlowState state() const;
 
  private:

@@ -20,6 +20,7 @@ Grid::Grid(const Domain& domain, const std::vector<Refinement>& rules, Index max
   if (!Kokkos::is_initialized())
     throw InputError("Kokkos must be initialized before a Grid is built");
   const detail::ProfileRegion region("octomg::grid");
+  const detail::SetupRecycler recycler;
   domain.validate();
   if (max_cells <= 0) max_cells = static_cast<Index>(detail::memory_capacity() / bytes_per_cell);
 

@@ -66,7 +66,7 @@ Solvable solvable_part(const SolverState& state, const Array<const double>& b) {
   const detail::Regions& regions = state.posed->regions;
   const double given = state.engine->norm(b);
   if (!regions.any_singular() || !std::isfinite(given)) return {b, given, 0};
-  if (b.data() != state.own_rhs.data()) Kokkos::deep_copy(state.own_rhs, b);
+  if (b.data() != state.own_rhs.data()) detail::copy(state.own_rhs, b);
   const double removed = regions.make_compatible(state.own_rhs.data());
   // Once more, or a mostly incompatible b keeps a rounding error that is large next to the rest.
   if (removed > 0.5 * given) regions.make_compatible(state.own_rhs.data());
@@ -118,6 +118,7 @@ void detail::require_finite_in_fluid(const Discretization& discrete, const char*
 Solver::Solver(const Grid& grid, const Problem& problem, const Options& options)
     : state_(std::make_unique<SolverState>()) {
   const detail::ProfileRegion region("octomg::setup");
+  const detail::SetupRecycler recycler;
   options.validate();
   state_->options = options;
   state_->posed = std::make_unique<detail::PosedProblem>(grid, problem);
@@ -131,6 +132,7 @@ Solver& Solver::operator=(Solver&& other) noexcept = default;
 
 void Solver::update(const Problem& problem) {
   const detail::ProfileRegion region("octomg::setup");
+  const detail::SetupRecycler recycler;
   auto posed = std::make_unique<detail::PosedProblem>(grid(), problem);
   state_->engine->update(posed->discrete);
   state_->posed = std::move(posed);

@@ -25,7 +25,8 @@ def test_help_and_version():
 
 def test_only_cells_are_required_and_nothing_is_written(case):
     result = report(case(), flags=["--kokkos-num-threads=1"])
-    assert (result["converged"], result["leaf_cells"], result["threads"]) == (True, 4096, 1)
+    assert (result["converged"], result["leaf_cells"]) == (True, 4096)
+    assert (result["threads"] == 1) == (result["backend"] != "Cuda")  # a GPU reports its own
     assert [path.name for path in Path().iterdir()] == ["case.toml"]
 
 

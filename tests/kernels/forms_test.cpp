@@ -1,5 +1,6 @@
 // The device form of each kernel against the SIMD form. A missing barrier shows only in a team of
-// more than one thread, so CTest runs this with four.
+// more than one thread, so CTest runs this with four. A GPU has no SIMD form, and
+// there teams of fewer warps are held against the full one.
 #include "support/one_cycle.hpp"
 
 namespace octomg::test {
@@ -12,7 +13,7 @@ class DeviceForm : public testing::TestWithParam<int> {
 
   static Options as_device(Options options) {
     options.form = KernelForm::device;
-    options.team_size = GetParam();
+    options.team_size = GetParam() * (kernels::on_host ? 1 : kernels::warp_lanes);
     return options;
   }
 };
@@ -40,6 +41,18 @@ TEST_P(DeviceForm, MatchesSimdInACycle) {
         largest_difference(simd, after_one_cycle<float>(sample.grid, sample.problem, b, options)),
         1e-4);
   }
+}
+
+// Plain, walled and uniform tiles, in families that a periodic side cuts short.
+TEST_P(DeviceForm, MatchesSimdInAnOddPeriodicBox) {
+  const Grid grid({{24, 24, 8}, {}, {3, 3, 1}, {true, false, true}});
+  Problem problem;
+  problem.alpha = 0.1;
+  problem.boundary[y_min] = Boundary::robin(1, 2, 0);
+  const CellField b = grid.cell_field(on_host([](Vec3 p) { return std::sin(p.x * p.y + 5 * p.z); }));
+  const auto simd = after_one_cycle(grid, problem, b, {});
+  ASSERT_GT(largest(simd), 0.1);
+  EXPECT_LT(largest_difference(simd, after_one_cycle(grid, problem, b, as_device({}))), 1e-12 * largest(simd));
 }
 
 // Covers the divergence, the operator, the true residual, the vector updates and the gradient.

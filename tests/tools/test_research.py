@@ -71,7 +71,7 @@ def test_quick_experiments_make_a_report_and_continue():
     ("tool", "mode", "flag"),
     [
         ("nsys", ["timeline"], "--trace=cuda,nvtx"),
-        ("ncu", ["kernel", "Smooth"], "regex:octomg::kernels::Smooth<"),
+        ("ncu", ["kernel", "Smooth"], "regex:(_|kernels)6Smooth[IE]"),
         ("ncu", ["kernel", "Smooth"], "finest/"),
         ("ncu", ["kernel", "Apply"], "octomg::solve/"),
     ],
@@ -82,7 +82,8 @@ def test_nsight_wrapper_passes_its_arguments_whole(tmp_path, tool, mode, flag):
     environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
     done = run(ROOT / "scripts/nsight.sh", *mode, "my out", "solve", "a $b.toml", env=environment)
     assert flag in done.stdout.splitlines()
-    assert done.stdout.splitlines()[-3:] == ["my out", "solve", "a $b.toml"]
+    out = "my out" if tool == "ncu" else "--output=my out"
+    assert done.stdout.splitlines()[-3:] == [out, "solve", "a $b.toml"]
     assert run(ROOT / "scripts/nsight.sh", *mode).returncode == 2
 
 
@@ -95,5 +96,5 @@ def test_a_register_spill_fails_the_check(spilled):
         "ptxas info    : Used 40 registers\n"
     )
     done = script("scripts/kernel_resources.py", "log")
-    assert done.stdout.split()[-4:] == ["40", "5024", "0", str(spilled)]
+    assert done.stdout.split()[-5:] == ["Smooth<float,", "0>", "40", "0", str(spilled)]
     assert done.returncode == (1 if spilled else 0)

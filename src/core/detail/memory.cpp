@@ -22,7 +22,7 @@ double memory_capacity() {
 #ifdef KOKKOS_ENABLE_CUDA
   std::size_t free = 0;
   std::size_t total = 0;
-  if (cudaMemGetInfo(&free, &total) == cudaSuccess) return static_cast<double>(total);
+  if (cudaMemGetInfo(&free, &total) == cudaSuccess) return static_cast<double>(free);
 #endif
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(getpagesize());
   for (const char* path :

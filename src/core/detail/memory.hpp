@@ -4,20 +4,23 @@
 #include <string>
 #include <vector>
 
-#include "octomg/kernels/portability.hpp"
+#include "octomg/core/detail/recycler.hpp"
 
 namespace octomg::detail {
 
 /// Asks the system for huge pages, which spare a streaming kernel most of its TLB misses.
 void prefer_huge_pages(void* start, std::size_t bytes);
 
-/// The memory that kernels can use, in bytes: the device's, or the host's within its limits.
+/// The memory that kernels can use, in bytes: what is free on the device, or the host's within its
+/// limits.
 double memory_capacity();
 
 template <class T>
 Array<T> uninitialized(const std::string& name, Index count) {
-  Array<T> array(Kokkos::view_alloc(Kokkos::WithoutInitializing, "octomg::" + name),
-                 static_cast<std::size_t>(count));
+  if (count == 0) return {};
+  Recycler* const recycler = Recycler::current();
+  Array<T> array = recycler != nullptr ? recycler->take<T>("octomg::" + name, count)
+                                       : Recycler::allocate<T>("octomg::" + name, count);
   if (kernels::on_host) prefer_huge_pages(array.data(), array.size() * sizeof(T));
   return array;
 }
@@ -52,16 +55,25 @@ T* data_or_null(const Array<T>& array) {
 template <class T>
 using HostSpan = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
 
-template <class T>
-void download(const Array<T>& from, std::vector<std::remove_const_t<T>>& to) {
-  to.resize(from.size());
-  Kokkos::deep_copy(HostSpan<std::remove_const_t<T>>(to.data(), to.size()), from);
+/// Queued behind the kernels, and the host does not wait.
+template <class To, class From>
+void copy(const To& to, const From& from) {
+  if (from.size() > 0) Kokkos::deep_copy(ExecutionSpace(), to, from);
 }
 
 template <class T>
+void download(const Array<T>& from, std::vector<std::remove_const_t<T>>& to) {
+  to.resize(from.size());
+  if (to.empty()) return;
+  detail::copy(HostSpan<std::remove_const_t<T>>(to.data(), to.size()), from);
+  ExecutionSpace().fence();
+}
+
+/// CUDA takes its own copy of pageable memory before it returns, so `from` may go at once.
+template <class T>
 void upload(const std::vector<T>& from, const Array<T>& to) {
-  Kokkos::deep_copy(first_of(to, static_cast<Index>(from.size())),
-                    HostSpan<const T>(from.data(), from.size()));
+  detail::copy(first_of(to, static_cast<Index>(from.size())),
+               HostSpan<const T>(from.data(), from.size()));
 }
 
 template <class T>
@@ -83,9 +95,24 @@ Index length(const Container& container) {
   return static_cast<Index>(container.size());
 }
 
-/// The n in [0, count) for which keep(n) holds, in order.
+/// The n in [0, count) for which keep(n) holds, in order, where the host knows their number.
+template <class Keep>
+Array<Index> select(const std::string& name, Index count, Index total, const Keep& keep) {
+  auto selected = uninitialized<Index>(name, total);
+  Kokkos::parallel_scan(
+      "octomg::select_" + name, kernels::Range(0, count),
+      KOKKOS_LAMBDA(Index n, Index & place, bool final) {
+        if (!keep(n)) return;
+        if (final) selected(place) = n;
+        ++place;
+      });
+  return selected;
+}
+
+/// The same where it does not, and so has to wait.
 template <class Keep>
 Array<Index> select(const std::string& name, Index count, const Keep& keep) {
+  if (count == 0) return {};
   const auto kept = uninitialized<bool>("kept", count);
   Index total = 0;
   Kokkos::parallel_reduce(
@@ -95,15 +122,8 @@ Array<Index> select(const std::string& name, Index count, const Keep& keep) {
         sum += kept(n) ? 1 : 0;
       },
       total);
-  auto selected = uninitialized<Index>(name, total);
-  Kokkos::parallel_scan(
-      "octomg::select_" + name, kernels::Range(0, count),
-      KOKKOS_LAMBDA(Index n, Index & place, bool final) {
-        if (!kept(n)) return;
-        if (final) selected(place) = n;
-        ++place;
-      });
-  return selected;
+  return select(
+      name, count, total, KOKKOS_LAMBDA(Index n) { return kept(n); });
 }
 
 }  // namespace octomg::detail

@@ -20,40 +20,50 @@ Function with_role(const Function& function, const std::string& role);
 /// A whole number of 9³ lattices that stays in cache on a CPU, or fills a GPU.
 constexpr Index batch_points = Index{729} * (kernels::on_host ? 64 : 4096);
 
+OCTOMG_INLINE bool is_allowed(double value, Allowed allowed) {
+  return kernels::is_finite(value) && (allowed == Allowed::finite || value > 0 ||
+                                       (allowed == Allowed::non_negative && value == 0));
+}
+
+template <class PointOf>
+void place_points(Index first, const PointOf& point_of, const Array<Vec3>& points) {
+  Kokkos::parallel_for(
+      "octomg::place_points", kernels::Range(0, length(points)),
+      KOKKOS_LAMBDA(Index n) { points(n) = point_of(first + n); });
+}
+
 /// Calls use(n, f(point_of(n))) for n in [0, count). `use` returns whether it needed the value:
-/// a function may be singular inside a solid.
+/// a function may be singular inside a solid. The host waits once, at the end, to learn of that.
 template <class PointOf, class Use>
 void sample(const Function& f, Index count, const PointOf& point_of, const Use& use,
             Allowed allowed = Allowed::finite, double reach = Function::unlimited) {
-  const auto all_points = uninitialized<Vec3>("points", kernels::lesser(count, batch_points));
-  const auto all_values = uninitialized<double>("values", length(all_points));
   const double constant = f.constant().value_or(0);
   const bool varies = !f.constant();
+  const bool may_fail = count > 0 && (varies || !is_allowed(constant, allowed));
+  const auto points =
+      uninitialized<Vec3>("points", may_fail ? kernels::lesser(count, batch_points) : 0);
+  const auto values = uninitialized<double>("values", length(points));
+  const auto first_bad = filled<Index>("first_bad", may_fail ? 1 : 0, count);
+
+  const auto evaluate = [&](Index first, Index last) {
+    place_points(first, point_of, first_of(points, last - first));
+    f.evaluate(first_of(points, last - first), first_of(values, last - first), reach);
+  };
   for (Index first = 0; first < count; first += batch_points) {
-    const kernels::Range range(0, kernels::lesser(batch_points, count - first));
-    const auto points = first_of(all_points, range.end());
-    const auto values = first_of(all_values, range.end());
-    const auto place = KOKKOS_LAMBDA(Index n) { points(n) = point_of(first + n); };
-    if (varies) {
-      Kokkos::parallel_for("octomg::place_points", range, place);
-      f.evaluate(points, values, reach);
-    }
-    Index bad = 0;
-    Kokkos::parallel_reduce(
-        "octomg::use_values", range,
-        KOKKOS_LAMBDA(Index n, Index & least) {
-          const double value = varies ? values(n) : constant;
-          const bool good =
-              kernels::is_finite(value) && (allowed == Allowed::finite || value > 0 ||
-                                            (allowed == Allowed::non_negative && value == 0));
-          if (use(first + n, value) && !good && n < least) least = n;
-        },
-        Kokkos::Min<Index>(bad));
-    if (bad < range.end()) {
-      Kokkos::parallel_for("octomg::place_points", range, place);
-      reject(f, varies ? to_host(values)[bad] : constant, to_host(points)[bad], allowed);
-    }
+    const Index last = kernels::lesser(first + batch_points, count);
+    if (varies) evaluate(first, last);
+    Kokkos::parallel_for(
+        "octomg::use_values", kernels::Range(first, last), KOKKOS_LAMBDA(Index n) {
+          const double value = varies ? values(n - first) : constant;
+          if (use(n, value) && !is_allowed(value, allowed))
+            Kokkos::atomic_fetch_min(first_bad.data(), n);
+        });
   }
+  const Index bad = may_fail ? to_host(first_bad)[0] : count;
+  if (bad == count) return;
+  const Index first = bad - bad % batch_points;
+  evaluate(first, kernels::lesser(first + batch_points, count));
+  reject(f, to_host(values)[bad - first], to_host(points)[bad - first], allowed);
 }
 
 }  // namespace octomg::detail

@@ -1,10 +1,18 @@
-// Set-up kernels that write the coefficients of a batch of tiles.
+// The set-up kernel that writes the coefficients of leaf tiles.
 #pragma once
 
+#include "octomg/core/detail/setup_team.hpp"
 #include "octomg/discretization/detail/discretization.hpp"
 #include "octomg/geometry/detail/close_faces.hpp"
 
 namespace octomg::detail {
+
+/// A tile's cells with one layer around them.
+struct PaddedTile {
+  double* values;
+
+  OCTOMG_INLINE double& at(Int3 c) const { return values[111 + c.x + 10 * c.y + 100 * c.z]; }
+};
 
 /// w = β·(open area)/h and d for leaf tiles. The inner tiles of the same level must be complete.
 template <class Real>
@@ -84,7 +92,7 @@ struct AssembleLeaf {
   OCTOMG_INLINE void weigh_harmonically(const SetupTeam& team, int tile, double h,
                                         kernels::TileCoefficients<Real>& out) const {
     using namespace kernels;
-    const ScratchHalo<double> betas{team.padded};
+    const PaddedTile betas{team.scratch()};
     team.for_each(tile_cells, [&](int n) { betas.at(cell_at(n)) = beta_in({tile, cell_at(n)}); });
     unrolled<6>([&](int side) {
       team.for_each(64, [&](int n) {
@@ -99,8 +107,8 @@ struct AssembleLeaf {
     });
   }
 
-  OCTOMG_INLINE void weigh_line(const kernels::ScratchHalo<double>& betas, int tile, int axis,
-                                int line, double h, kernels::TileCoefficients<Real>& out) const {
+  OCTOMG_INLINE void weigh_line(const PaddedTile& betas, int tile, int axis, int line, double h,
+                                kernels::TileCoefficients<Real>& out) const {
     kernels::unrolled<9>([&](int step) {
       const Int3 at = kernels::side_cell(2 * axis, line).with(axis, step);
       const double low = kernels::lesser(betas.at(at), betas.at(at.moved(axis, -1)));
@@ -109,43 +117,6 @@ struct AssembleLeaf {
       const int face = kernels::face_index(axis, at);
       out.weight[face] = static_cast<Real>(harmonic * h * open.area(tile, face));
     });
-  }
-};
-
-/// Below the base level a periodic domain may end in the middle of a tile. The rest of that tile
-/// becomes a wire along the axis: five faces in series that conduct as the seam does. Once the axis
-/// is down to four cells, a wire would outweigh them; the faces between them stand in for the seam.
-template <class Real>
-struct BridgeSeams {
-  GridView grid;
-  kernels::TileCoefficients<Real>* records;
-
-  OCTOMG_INLINE bool ends_halfway(int tile, int axis) const {
-    return grid.periodic[axis] && grid.topology.child(tile, 1 << axis) == kernels::no_tile;
-  }
-
-  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
-    using namespace kernels;
-    Real* const weight = records[place].weight;
-    for (int axis = 0; axis < 3; ++axis) {
-      if (!grid.periodic[axis]) continue;
-      const bool is_alone = grid.topology[tile].neighbour[2 * axis] == tile;
-      const bool after_wire = ends_halfway(grid.topology[tile].neighbour[2 * axis], axis);
-      team.for_each(64, [&](int line) {
-        const auto face = [&](int step) -> Real& {
-          return weight[face_index(axis, side_cell(2 * axis, line).with(axis, step))];
-        };
-        if (is_alone && after_wire) {
-          for (int step = 1; step < 4 && face(0) > 0; ++step) face(step) *= 2;
-          face(0) = face(4) = 0;
-          return;
-        }
-        if (after_wire) face(0) *= 5;
-        if (!ends_halfway(tile, axis)) return;
-        face(4) *= 5;
-        for (int step = 5; step <= 8; ++step) face(step) = face(4);
-      });
-    }
   }
 };
 

@@ -42,7 +42,7 @@ const Problem& checked(const Grid& grid, const Problem& problem) {
 
 Array<CellKind> initial_kinds(const Grid& grid, const Problem& problem) {
   auto kinds = filled("cell_kinds", grid.cell_count(), CellKind::fluid);
-  if (problem.cell_kinds.size() > 0) Kokkos::deep_copy(kinds, problem.cell_kinds);
+  if (problem.cell_kinds.size() > 0) detail::copy(kinds, problem.cell_kinds);
   return kinds;
 }
 

@@ -9,15 +9,21 @@ namespace octomg::detail {
 using namespace kernels;
 
 SideVelocities::SideVelocities(const Discretization& discrete) {
+  std::vector<std::vector<int>> lists(6);
   for (int side = 0; side < 6; ++side) {
-    if (discrete.problem.boundary[side].velocity) sample_side(discrete, side);
+    if (discrete.problem.boundary[side].velocity) lists[side] = tiles_on_side(discrete.grid, side);
+  }
+  const std::vector<TileSet> sets = TileSet::several(lists);
+  for (int side = 0; side < 6; ++side) {
+    sides_[side].tiles = sets[side];
+    if (sets[side].size() > 0) sample_side(discrete, side);
   }
 }
 
 void SideVelocities::sample_side(const Discretization& discrete, int side) {
   const Function speed = with_role((*discrete.problem.boundary[side].velocity)[axis_of(side)],
                                    text("boundary.", side_names[side], ".velocity"));
-  sides_[side].tiles = TileSet(tiles_on_side(discrete.grid, side));
+
   sides_[side].constant = speed.constant().value_or(0);
   if (speed.constant() && std::isfinite(*speed.constant())) return;
   const TileList list = sides_[side].tiles.list();

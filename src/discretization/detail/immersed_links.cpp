@@ -118,7 +118,7 @@ void add_immersed_links(const LinkInputs& in, const std::vector<int>& tiles,
                         const std::vector<HeldShape>& shapes, std::vector<Link>& links) {
   const GridView& grid = in.grid.view();
   const Problem& problem = in.problem;
-  for_batches(tiles, [&](const std::vector<int>& batch) {
+  for_batches(tiles, batch_tiles(in.grid.tile_count()), [&](const std::vector<int>& batch) {
     const std::vector<Ray> rays = find_rays(
         {grid, in.open, TileSet(batch).list(), in.kinds.data(), data_or_null(problem.cell_kinds),
          data_or_null(in.beta), problem.beta.constant().value_or(0)});

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "octomg/core/detail/region.hpp"
+#include "octomg/core/detail/setup_team.hpp"
 
 namespace octomg::detail {
 namespace {
@@ -110,9 +111,9 @@ OCTOMG_INLINE double over_piece(const SetupTeam& team, const GridView& grid, con
   const double h = grid.size_in(tile);
   const Index first = Index{tile} * tile_cells;
   if (pieces.label_slot[tile] < 0) {
-    return team_sum<double>(team, tile_cells, [&](int n) { return f(first + n, h * h * h); });
+    return team.sum<double>(tile_cells, [&](int n) { return f(first + n, h * h * h); });
   }
-  return team_sum<double>(team, tile_cells, [&](int n) {
+  return team.sum<double>(tile_cells, [&](int n) {
     return pieces.piece(tile, n) == piece ? f(first + n, open.volume(tile, n) * h * h * h) : 0.0;
   });
 }

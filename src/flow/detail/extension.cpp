@@ -2,6 +2,7 @@
 
 #include "octomg/core/detail/region.hpp"
 #include "octomg/core/detail/sample.hpp"
+#include "octomg/core/detail/setup_team.hpp"
 #include "octomg/discretization/detail/walls.hpp"
 #include "octomg/grid/detail/reject.hpp"
 
@@ -11,11 +12,11 @@ namespace {
 using namespace kernels;
 
 constexpr int layers = 3;
-constexpr std::uint8_t unreached = 255;
 
 struct Fields {
   double *velocity, *acceleration;
-  std::uint8_t* layer;  ///< by face: 0 if open, else how many faces from an open one
+  /// By face: whether it is open or has been reached, before a layer grows and after it.
+  bool *known, *known_next;
 };
 
 struct StartInSolid {
@@ -28,18 +29,17 @@ struct StartInSolid {
     team.for_each(tile_faces, [&](int n) {
       if (open.area(tile, n) > 0) return;
       const Index face = Index{tile} * tile_faces + n;
-      fields.layer[face] = unreached;
+      fields.known[face] = fields.known_next[face] = false;
       fields.velocity[face] = solids[place](grid.face_centre(face))[GridView::face_axis(face)];
       fields.acceleration[face] = 0;
     });
   }
 };
 
-/// A face reads only earlier layers, so the order of faces does not matter.
+/// A face reads only earlier layers, and marks itself in another array than its neighbours read.
 struct GrowLayer {
   Topology topology;
   Fields fields;
-  int layer;
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
     unrolled<3>([&](int axis) {
@@ -52,7 +52,8 @@ struct GrowLayer {
 
   OCTOMG_INLINE void grow(int tile, int axis, Int3 above) const {
     const Index face = Index{tile} * tile_faces + face_index(axis, above);
-    if (fields.layer[face] != unreached) return;
+    fields.known_next[face] = fields.known[face];
+    if (fields.known[face]) return;
     Sums<double> sum;
     int count = 0;
     unrolled<6>([&](int side) {
@@ -65,7 +66,7 @@ struct GrowLayer {
       const Index other =
           Index{next} * tile_faces +
           face_index(axis, above.moved(along, sign_of(side) * (leaves_tile ? -7 : 1)));
-      if (fields.layer[other] >= layer) return;
+      if (!fields.known[other]) return;
       sum.first += fields.velocity[other];
       sum.second += fields.acceleration[other];
       ++count;
@@ -73,7 +74,7 @@ struct GrowLayer {
     if (count == 0) return;
     fields.velocity[face] = sum.first / count;
     fields.acceleration[face] = sum.second / count;
-    fields.layer[face] = static_cast<std::uint8_t>(layer);
+    fields.known_next[face] = true;
   }
 };
 
@@ -165,14 +166,17 @@ void extend_into_solids(const Discretization& discrete, const std::vector<RigidV
     closed.push_back(tile);
     if (near_fluid[tile]) shore.push_back(tile);
   }
-  const auto layer = filled<std::uint8_t>("face_layers", grid.face_count());
-  const Fields fields{velocity.data(), acceleration.data(), layer.data()};
+  const auto known = filled("known_faces", 2 * grid.face_count(), true);
+  Fields fields{velocity.data(), acceleration.data(), known.data(),
+                known.data() + grid.face_count()};
   const auto nearest = to_device("solid_velocities", nearest_solids(discrete, solids, closed));
   for_setup_tiles("octomg::start_in_solid", TileSet(closed).list(),
                   StartInSolid{grid.view(), discrete.cuts.view(), nearest.data(), fields});
   const TileSet tiles(shore);
-  for (int n = 1; n <= layers; ++n)
-    for_setup_tiles("octomg::grow_layer", tiles.list(), GrowLayer{grid.view().topology, fields, n});
+  for (int n = 0; n < layers; ++n) {
+    for_setup_tiles("octomg::grow_layer", tiles.list(), GrowLayer{grid.view().topology, fields});
+    std::swap(fields.known, fields.known_next);
+  }
   for_setup_tiles("octomg::extend_pressure", tiles.list(),
                   ExtendPressure{grid.view().topology, discrete.kinds.data(), pressure.data()});
 }

@@ -1,5 +1,6 @@
 #include "octomg/flow/detail/pyramid.hpp"
 
+#include "octomg/core/detail/setup_team.hpp"
 #include "octomg/grid/detail/tree.hpp"
 
 namespace octomg::detail {
@@ -63,7 +64,6 @@ FaceField transfer_faces(const Grid& from, const Array<const double>& field, con
                        : old.value(source, node.level, node.at, face_at(n).axis, face_at(n).above);
         });
       });
-  Kokkos::fence();
   return moved;
 }
 

@@ -17,8 +17,6 @@ std::vector<Refinement> body_rules(const Scene& scene, double time) {
   return rules;
 }
 
-Index cells_that_fit() { return static_cast<Index>(memory_capacity() / flow_bytes_per_cell); }
-
 /// The largest value in or under each tile.
 std::vector<double> peaks_by_tile(const Grid& grid, const CellField& values) {
   const auto peaks = filled<double>("tile_peaks", grid.tree().tile_count());
@@ -38,16 +36,21 @@ std::vector<double> peaks_by_tile(const Grid& grid, const CellField& values) {
 
 }  // namespace
 
-Grid grid_for_bodies(const Scene& scene, double time) {
-  return Grid(scene.domain, body_rules(scene, time), cells_that_fit());
+Index flow_cells_that_fit() {
+  // A device keeps the arrays of two steps, with room to grow.
+  constexpr double bytes_per_cell = kernels::on_host ? 260 : 560;
+  return kernels::greater(Index{1}, static_cast<Index>(memory_capacity() / bytes_per_cell));
 }
 
-Regridded grid_for_vorticity(const Scene& scene, double time, const Grid& old,
+Grid grid_for_bodies(const Scene& scene, double time, Index room) {
+  return Grid(scene.domain, body_rules(scene, time), room);
+}
+
+Regridded grid_for_vorticity(const Scene& scene, double time, Index room, const Grid& old,
                              const FaceField& velocity, double threshold) {
   const VorticityRefinement& wish = *scene.vorticity;
-  const Index budget =
-      wish.max_cells > 0 ? std::min(wish.max_cells, cells_that_fit()) : cells_that_fit();
-  const Grid plain = grid_for_bodies(scene, time);
+  const Index budget = wish.max_cells > 0 ? std::min(wish.max_cells, room) : room;
+  const Grid plain = grid_for_bodies(scene, time, room);
   if (plain.cell_count() > budget) return {plain, threshold, true};
 
   const std::vector<double> peaks = peaks_by_tile(old, vorticity(old, velocity));

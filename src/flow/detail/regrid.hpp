@@ -5,11 +5,11 @@
 
 namespace octomg::detail {
 
-/// What a flow step needs for each cell, in bytes.
-constexpr double flow_bytes_per_cell = 260;
+/// Ask before the flow holds any memory. The calls below take the answer as their `room`.
+Index flow_cells_that_fit();
 
 /// A fresh tree each time, so tiles merge again wherever no rule asks for them.
-Grid grid_for_bodies(const Scene& scene, double time);
+Grid grid_for_bodies(const Scene& scene, double time, Index room);
 
 struct Regridded {
   Grid grid;
@@ -18,7 +18,7 @@ struct Regridded {
 };
 
 /// The same with the vorticity rule too. `threshold` is the one that fitted the budget last time.
-Regridded grid_for_vorticity(const Scene& scene, double time, const Grid& old,
+Regridded grid_for_vorticity(const Scene& scene, double time, Index room, const Grid& old,
                              const FaceField& velocity, double threshold);
 
 }  // namespace octomg::detail

@@ -145,7 +145,6 @@ void for_staged_tiles(const std::string& label, const Grid& grid,
   policy.set_scratch_size(0, Kokkos::PerTeam(StagedVelocity::scratch_bytes));
   Kokkos::parallel_for(label, policy,
                        OnStagedVelocity<Kernel>{grid.view(), pyramid.view(), kernel});
-  Kokkos::fence();
 }
 
 /// Calls f(axis, the cell above, the face's number in the field) for the faces of a team's tile.

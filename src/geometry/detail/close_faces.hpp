@@ -1,6 +1,5 @@
 #pragma once
-
-#include "octomg/core/detail/tile_set.hpp"
+#include "octomg/core/detail/setup_team.hpp"
 
 namespace octomg::detail {
 

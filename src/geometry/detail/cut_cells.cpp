@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "octomg/core/detail/region.hpp"
+#include "octomg/core/detail/setup_team.hpp"
 #include "octomg/geometry/detail/close_faces.hpp"
 #include "octomg/geometry/detail/marching.hpp"
 #include "octomg/grid/detail/tree.hpp"
@@ -35,12 +36,11 @@ struct AddSolid {
     const double* const phi = values + Index{number} * tile_nodes;
     Crossings& out = crossings[places[number]];
     const int before = out.solid_nodes;
-    const int inside =
-        team_sum<int>(team, tile_nodes, [&](int node) { return int{phi[node] <= zero}; });
+    const int inside = team.sum<int>(tile_nodes, [&](int node) { return int{phi[node] <= zero}; });
     if (inside == 0 || before == tile_nodes) return;
     if (inside < tile_nodes)
       unrolled<3>([&](int axis) { cross_edges(team, phi, axis, before == 0, out.open[axis]); });
-    const int solid_nodes = team_sum<int>(team, tile_nodes, [&](int node) {
+    const int solid_nodes = team.sum<int>(tile_nodes, [&](int node) {
       return int{out.solid[node] = out.solid[node] || phi[node] <= zero};
     });
     team.for_each(1, [&](int /*only*/) { out.solid_nodes = solid_nodes; });
@@ -99,10 +99,9 @@ struct MeasureTile {
       team.for_each(64, [&](int n) { take_from_finer({tile, side_cell(side, n)}, side, out); });
     }
     team.barrier();
-    const int partial =
-        team_sum<int>(team, tile_faces, [&](int n) { return int{out.area[n] != 1}; }) +
-        team_sum<int>(team, tile_cells, [&](int n) { return int{out.volume[n] != 1}; });
-    const int open = team_sum<int>(team, tile_cells, [&](int n) { return int{out.volume[n] > 0}; });
+    const int partial = team.sum<int>(tile_faces, [&](int n) { return int{out.area[n] != 1}; }) +
+                        team.sum<int>(tile_cells, [&](int n) { return int{out.volume[n] != 1}; });
+    const int open = team.sum<int>(tile_cells, [&](int n) { return int{out.volume[n] > 0}; });
     team.for_each(1, [&](int /*only*/) {
       verdicts[place] = partial == 0 ? uniform_slot : (open == 0 ? empty_slot : 0);
     });
@@ -188,10 +187,12 @@ CutCells::CutCells(const Grid& grid, const std::vector<Surface>& solids,
     marked[tile] = marked[tile] || solid_cells[tile] > 0;
   marked = tree.with_neighbours(marked);
 
-  const int room = std::min(batch_tiles, grid.tile_count());
+  if (solids.empty() && std::find(marked.begin(), marked.end(), true) == marked.end()) return;
+
+  const int room = batch_tiles(grid.tile_count());
   const auto values = uninitialized<double>("level_set", Index{room} * tile_nodes);
   const auto crossings = uninitialized<Crossings>("crossings", room);
-  const auto records = uninitialized<CutTile>("cut_batch", room);
+
   const auto verdicts = uninitialized<int>("verdicts", room);
 
   // Finest first, since a coarse tile takes its T-junction faces from the fine side.
@@ -208,7 +209,7 @@ CutCells::CutCells(const Grid& grid, const std::vector<Surface>& solids,
         undecided.push_back(tile);
       }
     }
-    for_batches(undecided, [&](const std::vector<int>& batch) {
+    for_batches(undecided, room, [&](const std::vector<int>& batch) {
       for_setup_tiles("octomg::clear_crossings", TileSet(batch).list(),
                       ClearCrossings{crossings.data()});
       find_crossings(solids, batch, level, values, crossings);
@@ -226,17 +227,17 @@ CutCells::CutCells(const Grid& grid, const std::vector<Surface>& solids,
       }
       const TileSet tiles(cut);
       const TileSet places(sources);
-      for_setup_tiles(
-          "octomg::measure_cut_cells", tiles.list(),
-          MeasureTile{grid.view().topology, view(), crossings.data(), places.list().tiles,
-                      data_or_null(kinds), data_or_null(weights), records.data(), verdicts.data()});
+      const int first = pool_.add(tiles.size());
+      for_setup_tiles("octomg::measure_cut_cells", tiles.list(),
+                      MeasureTile{grid.view().topology, view(), crossings.data(),
+                                  places.list().tiles, data_or_null(kinds), data_or_null(weights),
+                                  pool_.data() + first, verdicts.data()});
       const std::vector<int> verdict = to_host(first_of(verdicts, tiles.size()));
-      std::vector<int> keep;
-      for (int n = 0; n < tiles.size(); ++n) {
-        slots_[cut[n]] = verdict[n] < 0 ? verdict[n] : pool_.size() + static_cast<int>(keep.size());
-        if (verdict[n] >= 0) keep.push_back(n);
-      }
-      pool_.append(records, keep);
+      std::vector<bool> stored(cut.size());
+      for (std::size_t n = 0; n < cut.size(); ++n) stored[n] = verdict[n] >= 0;
+      const std::vector<int> slots = pool_.keep(stored);
+      for (std::size_t n = 0; n < cut.size(); ++n)
+        slots_[cut[n]] = stored[n] ? slots[n] : verdict[n];
     });
     upload(slots_, device_slots_);
     for (const int tile : tree.leaves_on(level)) {

@@ -1,6 +1,8 @@
 // The open areas and volumes that solids leave on a grid.
 #pragma once
 
+#include "octomg/core/detail/pool.hpp"
+#include "octomg/core/detail/setup_team.hpp"
 #include "octomg/geometry/cell_kind.hpp"
 #include "octomg/geometry/detail/surface.hpp"
 

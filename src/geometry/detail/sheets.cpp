@@ -143,14 +143,14 @@ void close_in_batch(const Edges& edges, const Function& level_set, double h,
 
 void close_sheets(const Grid& grid, const Surface& surface, const Array<CellKind>& kinds) {
   const Tree& tree = grid.tree();
-  const auto phi = uninitialized<double>(
-      "level_set", Index{std::min(batch_tiles, grid.tile_count())} * tile_nodes);
+  const int room = batch_tiles(grid.tile_count());
+  const auto phi = uninitialized<double>("level_set", Index{room} * tile_nodes);
   for (int level = tree.base_level; level <= tree.finest_level; ++level) {
     std::vector<int> near;
     for (const int tile : tree.leaves_on(level)) {
       if (surface.relation(tile) == Relation::near) near.push_back(tile);
     }
-    for_batches(near, [&](const std::vector<int>& batch) {
+    for_batches(near, room, [&](const std::vector<int>& batch) {
       const TileSet tiles(batch);
       surface.sample_nodes(tiles, level, surface.level_set().is_distance() ? 1.01 : 4, phi);
       close_in_batch({grid.view(), tiles.list(), phi.data(), surface.zero(),

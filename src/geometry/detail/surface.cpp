@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "octomg/core/detail/sample.hpp"
+#include "octomg/core/detail/setup_team.hpp"
 #include "octomg/geometry/detail/marching.hpp"
 #include "octomg/grid/detail/tree.hpp"
 
@@ -29,7 +30,7 @@ struct PlaceNodes {
   Vec3* points;
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
-    double* const ticks = team.padded;  // the coordinates of nine nodes along each axis
+    double* const ticks = team.scratch();  // the coordinates of nine nodes along each axis
     team.for_each(27, [&](int n) {
       const int axis = n / 9;
       const double at = grid.position(tile, Vec3{}.with(axis, n % 9))[axis];

@@ -1,7 +1,7 @@
 #include "octomg/grid/detail/growing_tree.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
 #include "octomg/core/detail/memory.hpp"
 
@@ -35,6 +35,17 @@ struct GrowingView {
            at.z < tiles_along(2, level);
   }
 
+  /// In the numbering of base_tree.
+  OCTOMG_INLINE int first_on(int level) const {
+    int first = 0;
+    for (int below = 0; below < level; ++below)
+      first += tiles_along(0, below) * tiles_along(1, below) * tiles_along(2, below);
+    return first;
+  }
+  OCTOMG_INLINE int number(Int3 at, int level) const {
+    return first_on(level) + at.x + tiles_along(0, level) * (at.y + tiles_along(1, level) * at.z);
+  }
+
   /// The tile of the same level across a side, or else the leaf that covers its place.
   OCTOMG_INLINE int neighbour(int tile, int side) const {
     const int level = tiles[tile].level;
@@ -66,6 +77,7 @@ struct GrowingView {
 Array<Index> with_coarser_neighbours(const GrowingView& tree, const std::vector<int>& leaves) {
   const auto marks = filled<int>("split_marks", tree.count);
   const auto given = to_device("splitting_tiles", leaves);
+  Index total = length(leaves);
   Kokkos::parallel_for(
       "octomg::mark_tiles", Range(0, length(given)),
       KOKKOS_LAMBDA(Index n) { marks(given(n)) = 1; });
@@ -81,26 +93,44 @@ Array<Index> with_coarser_neighbours(const GrowingView& tree, const std::vector<
           }
         },
         added);
+    total += added;
   }
   return select(
-      "splitting_tiles", tree.count, KOKKOS_LAMBDA(Index tile) { return marks(tile) > 0; });
+      "splitting_tiles", tree.count, total, KOKKOS_LAMBDA(Index tile) { return marks(tile) > 0; });
+}
+
+/// The tree down to the base level: level by level, with x fastest.
+Array<GrowingTile> base_tree(const GrowingView& shape, int count) {
+  auto tiles = uninitialized<GrowingTile>("growing_tiles", count);
+  Kokkos::parallel_for(
+      "octomg::base_tiles", Range(0, count), KOKKOS_LAMBDA(Index tile) {
+        int level = 0;
+        while (shape.first_on(level + 1) <= tile) ++level;
+        const int n = static_cast<int>(tile) - shape.first_on(level);
+        const int row = shape.tiles_along(0, level);
+        const int rows = shape.tiles_along(1, level);
+        const Int3 at{n % row, n / row % rows, n / row / rows};
+        GrowingTile made =
+            new_leaf(at, level, level > 0 ? shape.number(at / 2, level - 1) : no_tile);
+        for (int octant = 0; octant < 8 && level < shape.base; ++octant) {
+          const Int3 child = at * 2 + kernels::bits_of(octant);
+          if (shape.is_in_domain(child, level + 1))
+            made.children.tile[octant] = shape.number(child, level + 1);
+        }
+        tiles(tile) = made;
+      });
+  return tiles;
 }
 
 Array<GrowingTile> with_children(const GrowingView& tree, const Array<Index>& parents) {
-  const Array<Index> born = select(
-      "new_tiles", 8 * length(parents), KOKKOS_LAMBDA(Index n) {
-        const GrowingTile& parent = tree.tiles[parents(n / 8)];
-        return tree.is_in_domain(parent.at * 2 + kernels::bits_of(static_cast<int>(n % 8)),
-                                 parent.level + 1);
-      });
-  auto all = uninitialized<GrowingTile>("growing_tiles", tree.count + length(born));
+  auto all = uninitialized<GrowingTile>("growing_tiles", tree.count + 8 * length(parents));
   Kokkos::parallel_for(
       "octomg::keep_tiles", Range(0, tree.count),
       KOKKOS_LAMBDA(Index tile) { all(tile) = tree.tiles[tile]; });
   Kokkos::parallel_for(
-      "octomg::split_tiles", Range(0, length(born)), KOKKOS_LAMBDA(Index n) {
-        const auto parent = static_cast<int>(parents(born(n) / 8));
-        const auto octant = static_cast<int>(born(n) % 8);
+      "octomg::split_tiles", Range(0, 8 * length(parents)), KOKKOS_LAMBDA(Index n) {
+        const auto parent = static_cast<int>(parents(n / 8));
+        const auto octant = static_cast<int>(n % 8);
         all(parent).children.tile[octant] = tree.count + static_cast<int>(n);
         all(tree.count + n) =
             new_leaf(all(parent).at * 2 + kernels::bits_of(octant), all(parent).level + 1, parent);
@@ -109,26 +139,25 @@ Array<GrowingTile> with_children(const GrowingView& tree, const Array<Index>& pa
 }
 
 /// Walking the tree breadth first visits each level in Morton order.
-Array<int> breadth_first(const GrowingView& tree) {
+Array<int> breadth_first(const GrowingView& tree, const std::vector<int>& tiles_by_level) {
   auto order = filled<int>("tile_order", tree.count);
-  for (Index first = 0, last = 1; last < tree.count;) {
-    const auto child = KOKKOS_LAMBDA(Index n) {
-      return tree.tiles[order(first + n / 8)].children.tile[n % 8];
-    };
-    const Array<Index> found = select(
-        "children", 8 * (last - first), KOKKOS_LAMBDA(Index n) { return child(n) != no_tile; });
-    Kokkos::parallel_for(
-        "octomg::order_tiles", Range(0, length(found)),
-        KOKKOS_LAMBDA(Index n) { order(last + n) = child(found(n)); });
-    first = last;
-    last += length(found);
+  Index next = 0;
+  for (const int count : tiles_by_level) {
+    const Index first = std::exchange(next, next + count);
+    Kokkos::parallel_scan(
+        "octomg::order_tiles", Range(0, Index{8} * count),
+        KOKKOS_LAMBDA(Index n, int& place, bool final) {
+          const int child = tree.tiles[order(first + n / 8)].children.tile[n % 8];
+          if (child == no_tile) return;
+          if (final) order(next + place) = child;
+          ++place;
+        });
   }
   return order;
 }
 
 /// Each tile's number in kernels::Topology.
-Array<int> final_numbers(const GrowingView& tree, int leaf_count) {
-  const Array<int> order = breadth_first(tree);
+Array<int> final_numbers(const GrowingView& tree, const Array<int>& order, int leaf_count) {
   auto numbers = uninitialized<int>("tile_numbers", tree.count);
   Kokkos::parallel_scan(
       "octomg::number_tiles", Range(0, tree.count),
@@ -140,8 +169,7 @@ Array<int> final_numbers(const GrowingView& tree, int leaf_count) {
   return numbers;
 }
 
-Tree link_tiles(const GrowingView& tree, int leaf_count) {
-  const Array<int> numbers = final_numbers(tree, leaf_count);
+Tree link_tiles(const GrowingView& tree, const Array<int>& numbers, int leaf_count) {
   const auto nodes = uninitialized<kernels::TileNode>("tile_nodes", tree.count);
   const auto children = uninitialized<kernels::Children>("tile_children", tree.count - leaf_count);
   Kokkos::parallel_for(
@@ -165,31 +193,38 @@ Tree link_tiles(const GrowingView& tree, int leaf_count) {
 
 }  // namespace
 
-GrowingTree::GrowingTree(const Domain& domain)
-    : domain_(domain), tiles_(filled("growing_tiles", 1, new_leaf({}, 0, no_tile))) {
+GrowingTree::GrowingTree(const Domain& domain) : domain_(domain) {
   const int widest = std::max({domain.cells.x, domain.cells.y, domain.cells.z});
   while (kernels::tile_side << (base_level_ - root_level) < widest) ++base_level_;
-  for (int level = 0; level < base_level_; ++level) {
-    std::vector<int> leaves(leaf_count_);
-    std::iota(leaves.begin(), leaves.end(), tile_count() - leaf_count_);
-    split(leaves);
-  }
+  const GrowingView shape(domain, base_level_, {});
+  for (int level = 0; level <= base_level_; ++level)
+    tiles_by_level_.push_back(shape.first_on(level + 1) - shape.first_on(level));
+  leaf_count_ = tiles_by_level_.back();
+  tiles_ = base_tree(shape, shape.first_on(base_level_ + 1));
 }
 
 std::vector<GrowingTile> GrowingTree::tiles_from(int first) const {
   return to_host<GrowingTile>(Kokkos::subview(tiles_, std::make_pair(first, tile_count())));
 }
 
-void GrowingTree::split(const std::vector<int>& leaves) {
-  if (leaves.empty()) return;
+std::vector<GrowingTile> GrowingTree::split(const std::vector<int>& leaves) {
+  if (leaves.empty()) return {};
   const GrowingView tree(domain_, base_level_, tiles_);
   const Array<Index> parents = with_coarser_neighbours(tree, leaves);
   tiles_ = with_children(tree, parents);
-  leaf_count_ += tile_count() - tree.count - static_cast<int>(parents.size());
+  leaf_count_ += 7 * static_cast<int>(parents.size());
+  std::vector<GrowingTile> born = tiles_from(tree.count);
+  for (const GrowingTile& tile : born) {
+    if (tile.level == length(tiles_by_level_)) tiles_by_level_.push_back(0);
+    ++tiles_by_level_[tile.level];
+  }
+  return born;
 }
 
 Tree GrowingTree::finish() const {
-  return link_tiles(GrowingView(domain_, base_level_, tiles_), leaf_count_);
+  const GrowingView tree(domain_, base_level_, tiles_);
+  return link_tiles(tree, final_numbers(tree, breadth_first(tree, tiles_by_level_), leaf_count_),
+                    leaf_count_);
 }
 
 }  // namespace octomg::detail

@@ -26,14 +26,16 @@ class GrowingTree {
   std::vector<GrowingTile> tiles_from(int first) const;
 
   /// Splits these leaves, and the coarser ones around them that 2:1 balance then requires.
-  void split(const std::vector<int>& leaves);
+  /// Returns the new tiles, which are numbered last.
+  std::vector<GrowingTile> split(const std::vector<int>& leaves);
 
   Tree finish() const;
 
  private:
   Domain domain_;
   int base_level_ = root_level;
-  int leaf_count_ = 1;
+  int leaf_count_ = 0;
+  std::vector<int> tiles_by_level_;
   Array<GrowingTile> tiles_;
 };
 

@@ -32,9 +32,9 @@ class TreeBuilder {
     GrowingTree tree(domain_);
     // Tiles that balancing creates are new too, and so tested in the next round.
     std::vector<double> last_splits(rules.size());
-    for (int first = 0; first < tree.tile_count();) {
-      const std::map<int, Leaves> untested =
-          leaves_by_level(tree, std::exchange(first, tree.tile_count()));
+    std::vector<GrowingTile> newest = tree.tiles_from(rules.empty() ? tree.tile_count() : 0);
+    while (!newest.empty()) {
+      const std::map<int, Leaves> untested = leaves_by_level(tree, newest);
       std::set<int> splitting;
       for (const auto& [level, leaves] : untested) {
         for (std::size_t n = 0; n < rules.size(); ++n) {
@@ -46,7 +46,7 @@ class TreeBuilder {
           }
         }
       }
-      tree.split({splitting.begin(), splitting.end()});
+      newest = tree.split({splitting.begin(), splitting.end()});
       require_room(tree.leaf_count(), "more than ");
     }
     return tree.finish();
@@ -58,11 +58,12 @@ class TreeBuilder {
     std::vector<TileBox> boxes;
   };
 
-  /// Those from number `first` on, by their level above the base.
-  std::map<int, Leaves> leaves_by_level(const GrowingTree& tree, int first) const {
+  /// Those among the newest tiles, by their level above the base.
+  std::map<int, Leaves> leaves_by_level(const GrowingTree& tree,
+                                        const std::vector<GrowingTile>& newest) const {
     std::map<int, Leaves> found;
-    int number = first;
-    for (const GrowingTile& tile : tree.tiles_from(first)) {
+    int number = tree.tile_count() - static_cast<int>(newest.size());
+    for (const GrowingTile& tile : newest) {
       if (tile.is_leaf()) {
         const int level = tile.level - tree.base_level();
         const double side = 8 * domain_.cell_size() / (1 << level);
@@ -78,8 +79,9 @@ class TreeBuilder {
   int apply(const Refinement& rule, const Leaves& leaves, int leaf_count,
             std::set<int>& splitting) const {
     int splits = 0;
-    for (Index first = 0; first < length(leaves.boxes); first += batch_tiles) {
-      const Index count = std::min<Index>(batch_tiles, length(leaves.boxes) - first);
+    const int batch = batch_tiles(static_cast<int>(leaves.boxes.size()));
+    for (Index first = 0; first < length(leaves.boxes); first += batch) {
+      const Index count = std::min<Index>(batch, length(leaves.boxes) - first);
       const std::vector<bool> wanted =
           rule.splits({leaves.boxes.begin() + first, leaves.boxes.begin() + first + count});
       if (length(wanted) != count) {

@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "octomg/core/detail/hash.hpp"
-#include "octomg/core/detail/tile_set.hpp"
+#include "octomg/core/detail/setup_team.hpp"
 #include "octomg/hierarchy/detail/tangled.hpp"
 
 namespace octomg::detail {
@@ -28,36 +28,59 @@ struct FinishRecord {
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
     using namespace kernels;
     TileCoefficients<Real>& record = records[place];
-    const int out_of_range = team_sum<int>(
-        team, tile_blocks, [&](int block) { return set_flags(topology[tile], record, block); });
-    team.barrier();
-    const int active =
-        team_sum<int>(team, tile_blocks, [&](int block) { return record.flags[block]; });
-    Real strongest = 0;
-    Kokkos::parallel_reduce(
-        Kokkos::TeamThreadRange(team.member, tile_faces),
-        [&](int n, Real& most) { most = greater(most, record.weight[n]); },
-        Kokkos::Max<Real>(strongest));
-    const auto tangled = team_sum<std::uint64_t>(team, tile_blocks, [&](int block) {
+    const int out_of_range = team.sum<int>(
+        tile_blocks, [&](int block) { return set_flags(topology[tile], record, block); });
+    const int active = team.sum<int>(tile_blocks, [&](int block) { return record.flags[block]; });
+    const auto strongest = team.largest<Real>(tile_faces, [&](int n) { return record.weight[n]; });
+    const auto tangled = team.sum<std::uint64_t>(tile_blocks, [&](int block) {
       return std::uint64_t{is_tangled(record, block, strongest)} << block;
     });
-    const int uneven =
-        team_sum<int>(team, tile_faces,
-                      [&](int n) { return int{record.weight[n] != record.weight[0]}; }) +
-        team_sum<int>(team, tile_cells, [&](int n) {
-          return int{record.extra[n] != record.extra[0]} +
-                 int{record.volume_term[n] != record.extra[0]};
-        });
-    const auto hash = team_sum<std::uint64_t>(team, sizeof record / 8, [&](int n) {
+    const TileStencil<Real> pattern = pattern_of(team, topology[tile], record);
+    const auto hash = team.sum<std::uint64_t>(sizeof record / 8, [&](int n) {
       std::uint64_t word = 0;
       memcpy(&word, reinterpret_cast<const char*>(&record) + std::size_t{8} * n, 8);
       return mix(word + std::uint64_t{0xd1342543de82ef95U} * n);
     });
     team.for_each(1, [&](int /*only*/) {
-      TileStencil<Real> stencil{active == 0 ? empty_slot : 0};
-      if (active > 0 && uneven == 0) stencil = {uniform_slot, record.weight[0], record.extra[0]};
-      verdicts[place] = {stencil, hash, out_of_range == 0, tangled};
+      verdicts[place] = {active == 0 ? TileStencil<Real>{} : pattern, hash, out_of_range == 0,
+                         tangled};
     });
+  }
+
+  /// Uniform, walled, or neither. It fills in the table that a walled tile needs.
+  OCTOMG_INLINE static kernels::TileStencil<Real> pattern_of(
+      const SetupTeam& team, const kernels::TileNode& node,
+      kernels::TileCoefficients<Real>& record) {
+    using namespace kernels;
+    int walls = 0;
+    for (int side = 0; side < 6; ++side) walls |= int{node.neighbour[side] == no_tile} << side;
+    const Real weight = record.weight[face_of({3, 3, 3}, 0)];
+    const Real extra = record.extra[cell_index({3, 3, 3})];
+    team.for_each(16, [&](int met) {
+      const auto along = [&](int axis) {
+        return bit_of(met, axis) == 0 ? 3 : 7 * (walls >> (2 * axis + 1) & 1);
+      };
+      record.extra_by_walls[met] =
+          met < 8 ? record.extra[cell_index({along(0), along(1), along(2)})] : 0;
+    });
+    team.barrier();
+    const WalledStencil<Real, Real> plain{weight, walls, &record};
+    const StoredStencil<Real, Real> a{&record};
+    const int uneven = team.sum<int>(tile_blocks, [&](int block) {
+      const ScalarRow<Real> row{block};
+      bool even = weight > 0;
+      for (int phase = 0; phase < 8 && even; ++phase) {
+        even = a.extra(row, phase) == plain.extra(row, phase) &&
+               (walls != 0 || a.volume_term(row, phase) == extra);
+        for (int axis = 0; axis < 3; ++axis) {
+          even = even && a.inner(row, axis, phase) == weight &&
+                 a.outer(row, axis, phase) == weight * plain.outer(row, axis, phase);
+        }
+      }
+      return int{!even};
+    });
+    if (uneven > 0) return {0};
+    return {walls == 0 ? uniform_slot : 0, weight, extra, false, static_cast<std::uint8_t>(walls)};
   }
 
   OCTOMG_INLINE static int set_flags(const kernels::TileNode& node,

@@ -4,12 +4,15 @@
 #include <unordered_map>
 
 #include "octomg/core/detail/region.hpp"
+#include "octomg/core/detail/setup_team.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/assemble.hpp"
 #include "octomg/grid/detail/tree.hpp"
+#include "octomg/hierarchy/detail/bridge_seams.hpp"
 #include "octomg/hierarchy/detail/coarse_problem.hpp"
 #include "octomg/hierarchy/detail/finish_record.hpp"
 #include "octomg/kernels/coarsen.hpp"
+#include "octomg/kernels/forms/launch.hpp"
 
 namespace octomg::detail {
 
@@ -51,15 +54,34 @@ bool fits(double value) {
       "in single and mixed precision); rescale the problem, or set solver.precision = \"double\"");
 }
 
+/// The leaves with fluid that are not known to be uniform.
+std::vector<bool> general_leaves(const Discretization& discrete, const HierarchyOptions& options) {
+  const Tree& tree = discrete.grid.tree();
+  const bool is_constant = discrete.problem.alpha.constant() && discrete.problem.beta.constant();
+  std::vector<bool> general = tree.with_neighbours(discrete.has_held_cells);
+  for (int tile = 0; tile < tree.leaf_count; ++tile) {
+    const int* const next = tree.nodes[tile].neighbour;
+    general[tile] =
+        discrete.has_fluid[tile] && (general[tile] || !options.uniform_tiles || !is_constant ||
+                                     discrete.cuts.slot(tile) != uniform_slot ||
+                                     std::find(next, next + 6, no_tile) != next + 6);
+  }
+  return general;
+}
+
 }  // namespace
 
 /// What set-up needs only while it runs.
+///
+/// A new record is *open* until the host has seen its verdict, and meanwhile serves as any stored
+/// one. A CPU settles each batch while it is in cache. A device settles all at the end, and so
+/// waits once.
 template <class Real>
 struct Hierarchy<Real>::Batch {
-  Array<Record> records;
-  Array<Verdict<Real>> verdicts;
-  Array<int> places;  ///< by tile
-  std::vector<bool> near_held;
+  int size;
+  Array<int> places;             ///< by tile
+  std::vector<bool> is_general;  ///< by leaf: it needs a record
+  std::vector<int> open;         ///< the tiles of the pool's last records
   /// Tiles with equal coefficients, such as those along a wall, share one record, which then stays
   /// in cache. Among 10⁵ records the chance that two hashes collide is 3·10⁻¹⁰.
   std::unordered_map<std::uint64_t, int> slot_of_hash;
@@ -71,22 +93,41 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
       options_(options),
       stencils_(grid_.tree().tile_count()),
       device_stencils_(to_device("stencils", stencils_)),
-      pool_(discrete.cuts.stored_tiles() / 5 * 7),
+      pool_(0),
       tangled_(stencils_.size()) {
   const Tree& tree = grid_.tree();
-  const int room = std::min(batch_tiles, tree.tile_count());
-  Batch batch{uninitialized<Record>("record_batch", room),
-              uninitialized<Verdict<Real>>("verdicts", room),
+  Batch batch{on_host ? batch_tiles(tree.tile_count()) : tree.tile_count(),
               uninitialized<int>("places", tree.tile_count()),
-              tree.with_neighbours(discrete.has_held_cells),
+              general_leaves(discrete, options),
+              {},
               {}};
+  const auto general =
+      static_cast<int>(std::count(batch.is_general.begin(), batch.is_general.end(), true));
+  pool_ = Pool<Record>(on_host ? discrete.cuts.stored_tiles() / 5 * 7
+                               : general + tree.tile_count() - tree.leaf_count);
   for (int level = tree.finest_level; level >= 0; --level) {
     coarsen(level, batch);
     assemble(discrete, level, batch);
   }
   if (options.geometric) rediscretize(discrete, batch);
+  settle(batch);
+  upload(stencils_, device_stencils_);
   pool_.finish();
   mark_irregular(discrete);
+}
+
+template <class Real>
+template <class Write>
+void Hierarchy<Real>::write_records(const std::vector<int>& tiles, Batch& batch,
+                                    const Write& write) {
+  for_batches(tiles, batch.size, [&](const std::vector<int>& some) {
+    int slot = pool_.add(static_cast<int>(some.size()));
+    write(some, pool_.data() + slot);
+    for (const int tile : some) stencils_[tile] = {slot++};
+    batch.open.insert(batch.open.end(), some.begin(), some.end());
+    if (on_host) settle(batch);
+  });
+  upload(stencils_, device_stencils_);
 }
 
 template <class Real>
@@ -106,22 +147,19 @@ void Hierarchy<Real>::coarsen(int level, Batch& batch) {
     if (alike && level >= tree.base_level) {
       stencils_[tile] = {first.slot, 2 * first.weight, 8 * first.extra};
     } else {
-      places[tile] = static_cast<int>(mixed.size()) % batch_tiles;
+      places[tile] = static_cast<int>(mixed.size()) % batch.size;
       mixed.push_back(tile);
     }
   }
   upload(places, batch.places);
-  for_batches(mixed, [&](const std::vector<int>& tiles) {
-    const TileSet set(tiles);
+  write_records(mixed, batch, [&](const std::vector<int>& tiles, Record* records) {
+    const TileSet set(tiles, tree.topology());
     for_each_tile("octomg::coarsen", options_.launch, set.list(),
-                  Coarsen<Real>{matrix(), batch.records.data(), batch.places.data()});
+                  Coarsen<Real>{matrix(), records, batch.places.data()});
     if (level < tree.base_level) {
-      for_setup_tiles("octomg::bridge_seams", set.list(),
-                      BridgeSeams<Real>{grid_.view(), batch.records.data()});
+      for_setup_tiles("octomg::bridge_seams", set.list(), BridgeSeams<Real>{grid_.view(), records});
     }
-    store(tiles, batch);
   });
-  upload(stencils_, device_stencils_);
 }
 
 template <class Real>
@@ -135,25 +173,21 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
   for (const int tile : tree.leaves_on(level)) {
     if (!discrete.has_fluid[tile]) continue;
     if (beta && !fits<Real>(*beta * h)) reject_range();
-    const int* const next = tree.nodes[tile].neighbour;
-    if (options_.uniform_tiles && alpha && beta && discrete.cuts.slot(tile) == uniform_slot &&
-        !batch.near_held[tile] && std::find(next, next + 6, no_tile) == next + 6) {
+    if (batch.is_general[tile]) {
+      general.push_back(tile);
+    } else {
       stencils_[tile] = {uniform_slot, static_cast<Real>(*beta * h),
                          static_cast<Real>(*alpha * (h * h * h))};
-    } else {
-      general.push_back(tile);
     }
   }
-  for_batches(general, [&](const std::vector<int>& tiles) {
+  write_records(general, batch, [&](const std::vector<int>& tiles, Record* records) {
     for_setup_tiles(
         "octomg::assemble", TileSet(tiles).list(),
         AssembleLeaf<Real>{grid_.view(), matrix(), discrete.cuts.view(), discrete.kinds.data(),
                            data_or_null(discrete.alpha), data_or_null(discrete.beta),
                            alpha.value_or(0), beta.value_or(0), discrete.links.links.data(),
-                           discrete.links.first.data(), batch.records.data()});
-    store(tiles, batch);
+                           discrete.links.first.data(), records});
   });
-  upload(stencils_, device_stencils_);
 }
 
 /// The geometric baseline: an inner tile gets the coefficients it would have as a leaf. Levels on
@@ -173,39 +207,45 @@ void Hierarchy<Real>::rediscretize(const Discretization& discrete, Batch& batch)
       if (found < inner.size() && coarse_tree.nodes[leaf].at == tree.nodes[inner[found]].at)
         twins[inner[found++]] = leaf;
     }
-    for_batches(inner, [&](const std::vector<int>& tiles) {
+    write_records(inner, batch, [&](const std::vector<int>& tiles, Record* records) {
       std::vector<int> sources(tiles.size());
       std::transform(tiles.begin(), tiles.end(), sources.begin(),
                      [&](int tile) { return twins[tile]; });
       for_setup_tiles("octomg::copy_stencils", TileSet(sources).list(),
-                      CopyStencil<Real>{coarse.matrix(), batch.records.data()});
-      store(tiles, batch);
+                      CopyStencil<Real>{coarse.matrix(), records});
     });
   }
-  upload(stencils_, device_stencils_);
 }
 
 template <class Real>
-void Hierarchy<Real>::store(const std::vector<int>& tiles, Batch& batch) {
+void Hierarchy<Real>::settle(Batch& batch) {
+  const std::vector<int> tiles = std::exchange(batch.open, {});
+  const auto on_device = uninitialized<Verdict<Real>>("verdicts", length(tiles));
   for_setup_tiles(
       "octomg::finish_records", TileSet(tiles).list(),
-      FinishRecord<Real>{grid_.view().topology, batch.records.data(), batch.verdicts.data()});
-  const std::vector<Verdict<Real>> verdicts = to_host(first_of(batch.verdicts, length(tiles)));
-  std::vector<int> keep;
+      FinishRecord<Real>{grid_.view().topology, pool_.data() + (pool_.size() - length(tiles)),
+                         on_device.data()});
+  const std::vector<Verdict<Real>> verdicts = to_host(on_device);
+  const auto needs_slot = [&](const Verdict<Real>& verdict) {
+    return verdict.stencil.slot >= (options_.uniform_tiles ? 0 : uniform_slot);
+  };
+  std::vector<bool> is_new(tiles.size());
   for (std::size_t n = 0; n < tiles.size(); ++n) {
     if (!verdicts[n].in_range) reject_range();
+    is_new[n] = needs_slot(verdicts[n]) &&
+                (batch.slot_of_hash.emplace(verdicts[n].hash, 0).second || !options_.uniform_tiles);
+  }
+  const std::vector<int> slots = pool_.keep(is_new);
+  for (std::size_t n = 0; n < tiles.size(); ++n) {
     tangled_[tiles[n]] = verdicts[n].tangled_blocks;
     TileStencil<Real>& stencil = stencils_[tiles[n]] = verdicts[n].stencil;
-    if (stencil.slot == empty_slot || (stencil.slot == uniform_slot && options_.uniform_tiles))
-      continue;
-    const int next = pool_.size() + static_cast<int>(keep.size());
-    stencil.slot = options_.uniform_tiles
-                       ? batch.slot_of_hash.emplace(verdicts[n].hash, next).first->second
-                       : next;
-    stencil.is_shared = stencil.slot != next;
-    if (!stencil.is_shared) keep.push_back(static_cast<int>(n));
+    if (!needs_slot(verdicts[n])) continue;
+    int& slot = batch.slot_of_hash[verdicts[n].hash];
+    if (is_new[n]) slot = slots[n];
+    stencil.slot = slot;
+    stencil.is_shared = !is_new[n];
+    if (!options_.uniform_tiles) stencil.walls = 0;
   }
-  pool_.append(batch.records, keep);
 }
 
 template <class Real>

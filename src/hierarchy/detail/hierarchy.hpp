@@ -2,6 +2,7 @@
 #pragma once
 
 #include "octomg/discretization/detail/discretization.hpp"
+#include "octomg/kernels/forms/launch.hpp"
 
 namespace octomg::detail {
 
@@ -44,7 +45,10 @@ class Hierarchy {
   void coarsen(int level, Batch& batch);
   void assemble(const Discretization& discrete, int level, Batch& batch);
   void rediscretize(const Discretization& discrete, Batch& batch);
-  void store(const std::vector<int>& tiles, Batch& batch);
+  /// Calls write(some of the tiles, their new records) until all have one.
+  template <class Write>
+  void write_records(const std::vector<int>& tiles, Batch& batch, const Write& write);
+  void settle(Batch& batch);
   void mark_irregular(const Discretization& discrete);
 
   Grid grid_;

@@ -48,7 +48,7 @@ class CyclePlanner {
   void cycle(int level, bool from_zero) {
     const LevelTiles& tiles = levels_[level];
     if (level == settings_.coarsest) {
-      return list_.solve_coarsest(level, tiles.all, options_.coarsest_sweeps, settings_.omega,
+      return list_.solve_coarsest(levels_, level, options_.coarsest_sweeps, settings_.omega,
                                   from_zero);
     }
     // Where the level below has no leaves u* cancels out, and zero serves as well.
@@ -95,14 +95,19 @@ std::vector<int> visits_within(const std::vector<LevelTiles>& levels, WorkBudget
   }
   const bool has_cuts = levels[root_level].irregular.size() > 0;
   const double most = (has_cuts ? budget.with_cuts : budget.without) * widest_so_far.back();
+  // Without cuts, more visits to the small levels save no iteration, and a GPU idles during them.
+  const double most_arrivals = has_cuts ? most : 4;
   std::vector<int> visits(levels.size(), 1);
   double arrivals = 1;
   for (std::size_t level = levels.size() - 1; level > root_level; --level) {
     // Even an empty level costs its launches, so count at least a few tiles.
-    if (2 * arrivals * std::max(widest_so_far[level - 1], 4) <= most) arrivals *= visits[level] = 2;
+    if (2 * arrivals * std::max(widest_so_far[level - 1], 4) <= most && arrivals < most_arrivals)
+      arrivals *= visits[level] = 2;
   }
-  // Single visits let the overcorrection compound, and a doubled cycle above would then diverge.
-  visits[root_level] = arrivals > 1 ? 2 : 1;
+  // Where the domain fits its root tile badly, single visits let the overcorrection compound, and a
+  // doubled cycle above would then diverge.
+  const bool fills_root = levels.size() > root_level + 2 && levels[root_level + 2].all.size() == 64;
+  visits[root_level] = arrivals > 1 && !fills_root ? 2 : 1;
   return visits;
 }
 

@@ -4,6 +4,7 @@
 
 #include "octomg/kernels/apply.hpp"
 #include "octomg/kernels/direct_junction.hpp"
+#include "octomg/kernels/total.hpp"
 
 namespace octomg::detail {
 
@@ -14,16 +15,20 @@ LeafOperator<Real>::LeafOperator(const Hierarchy<Real>& hierarchy, const Options
       launch_(launch_of(options)),
       direct_(options.junction == Junction::direct),
       tile_sums_(filled<Sums>("tile_sums", grid_.tile_count())),
+      run_sums_(filled<Sums>("run_sums", kernels::runs_of(grid_.tile_count()))),
       total_(filled<Sums>("total", 1)),
       means_(filled<double>("block_means", junction_cell_count(grid_))),
       direct_rhs_(uninitialized<double>("direct_rhs", direct_ ? grid_.cell_count() : 0)) {
   std::vector<int> tiles(grid_.tile_count());
   std::iota(tiles.begin(), tiles.end(), 0);
   tiles = hierarchy.active(tiles);
-  leaves_ = TileSet(tiles);
-  const auto is_plain = [&](int tile) { return grid_.tree().nodes[tile].coarser == 0; };
-  tiles.erase(std::remove_if(tiles.begin(), tiles.end(), is_plain), tiles.end());
-  junctions_ = TileSet(tiles);
+  std::vector<int> at_junctions;
+  std::copy_if(tiles.begin(), tiles.end(), std::back_inserter(at_junctions),
+               [&](int tile) { return grid_.tree().nodes[tile].coarser != 0; });
+  const kernels::Topology topology = grid_.tree().topology();
+  const std::vector<TileSet> sets = TileSet::several({tiles, at_junctions}, &topology);
+  leaves_ = sets[0];
+  junctions_ = sets[1];
 }
 
 template <class Real>
@@ -45,7 +50,7 @@ double LeafOperator<Real>::true_residual(const CellField& x, const Array<const d
                                          double scale, Field<Out> r) const {
   const Field<double> solution = with_means(x);
   if (direct_) {
-    Kokkos::deep_copy(direct_rhs_, b);
+    detail::copy(direct_rhs_, b);
     for_leaves("octomg::direct_junctions",
                kernels::AddDirectJunctions<Real, double>{
                    matrix_, solution, leaf_field(direct_rhs_.data(), grid_), -1});
@@ -81,8 +86,7 @@ kernels::TileField<double> LeafOperator<Real>::with_means(const CellField& x) co
 
 template <class Real>
 void LeafOperator<Real>::add_up(Sums* total) const {
-  Kokkos::parallel_for("octomg::add_up", kernels::Teams(1, kernels::on_host ? 1 : 256),
-                       kernels::Total{leaves_.list(), sums(), total});
+  kernels::add_up(leaves_.list(), sums(), run_sums_.data(), total);
 }
 
 template class LeafOperator<float>;

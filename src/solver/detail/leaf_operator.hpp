@@ -66,7 +66,7 @@ class LeafOperator {
   kernels::Launch launch_;
   bool direct_;
   TileSet leaves_, junctions_;
-  Array<Sums> tile_sums_, total_;
+  Array<Sums> tile_sums_, run_sums_, total_;
   mutable std::vector<Sums> total_on_host_{1};
   Array<double> means_;
   CellField direct_rhs_;

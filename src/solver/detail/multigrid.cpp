@@ -16,7 +16,7 @@ struct Names {
 };
 
 const Names& names_of(kernels::Operation operation) {
-  static const std::array<Names, 10> names = {{{"clear", "octomg::clear"},
+  static const std::array<Names, 11> names = {{{"clear", "octomg::clear"},
                                                {"smooth", "octomg::smooth_from_zero"},
                                                {"smooth", "octomg::smooth"},
                                                {"smooth", "octomg::smooth"},
@@ -25,7 +25,8 @@ const Names& names_of(kernels::Operation operation) {
                                                {"restrict", "octomg::add_coarse_flux"},
                                                {"prolong", "octomg::prolong"},
                                                {"prolong", "octomg::prolong_from_zero"},
-                                               {"prolong", "octomg::interpolate_split"}}};
+                                               {"prolong", "octomg::interpolate_split"},
+                                               {"smooth", "octomg::sweep_lone_block"}}};
   return names.at(static_cast<std::size_t>(operation));
 }
 
@@ -62,6 +63,7 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
       splitting_(splitting_for(hierarchy, options)),
       launch_(launch_of(options)) {
   const Tree& tree = hierarchy.grid().tree();
+  std::vector<std::vector<int>> lists;
   for (int level = 0; level <= tree.finest_level; ++level) {
     const std::vector<int> leaves = hierarchy.active(tree.leaves_on(level));
     const std::vector<int> inner = hierarchy.active(tree.inner_on(level));
@@ -71,15 +73,19 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
     const auto those = [&](const auto& holds) {
       std::vector<int> tiles;
       std::copy_if(all.begin(), all.end(), std::back_inserter(tiles), holds);
-      return TileSet(tiles);
+      return tiles;
     };
-    levels_.push_back({TileSet(all), TileSet(leaves), TileSet(inner),
-                       those([&](int tile) { return hierarchy.is_irregular(tile); }),
-                       those([&](int tile) { return is_tangled(hierarchy, splitting_, tile); }),
-                       those([&](int tile) { return splitting_.has_aggregates(tile); })});
+    lists.insert(lists.end(),
+                 {all, leaves, inner, those([&](int tile) { return hierarchy.is_irregular(tile); }),
+                  those([&](int tile) { return is_tangled(hierarchy, splitting_, tile); }),
+                  those([&](int tile) { return splitting_.has_aggregates(tile); })});
     level_names_.push_back("level " + std::to_string(level - root_level));
     if (small_levels_ == level && length(all) <= small_level_tiles) ++small_levels_;
   }
+  const kernels::Topology topology = tree.topology();
+  const std::vector<TileSet> sets = TileSet::several(lists, &topology);
+  for (auto set = sets.begin(); set != sets.end(); set += 6)
+    levels_.push_back({set[0], set[1], set[2], set[3], set[4], set[5]});
   const auto uploaded = [](const std::vector<kernels::Step>& steps) {
     return Plan{steps, to_device("cycle_steps", steps)};
   };

@@ -23,8 +23,8 @@ class Sawtooth {
   void cycle(int level, Visit visit, bool from_zero) {
     const TileSet& all = levels_[level].all;
     if (level == 0)
-      return list_.solve_coarsest(0, all, options_.coarsest_sweeps, options_.omega.value_or(1.1),
-                                  from_zero);
+      return list_.solve_coarsest(levels_, 0, options_.coarsest_sweeps,
+                                  options_.omega.value_or(1.1), from_zero);
     const LevelTiles& below = levels_[level - 1];
     const bool fas = !from_zero && below.leaves.size() > 0;
     // Doubling twice would leave an error that is constant in each block as large as it was.

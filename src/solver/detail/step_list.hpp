@@ -45,7 +45,15 @@ class StepList {
   }
 
   /// Half of the sweeps in each colour order, which keeps them symmetric.
-  void solve_coarsest(int level, const TileSet& tiles, int sweeps, double omega, bool from_zero) {
+  void solve_coarsest(const std::vector<LevelTiles>& levels, int level, int sweeps, double omega,
+                      bool from_zero) {
+    const TileSet& tiles = levels[level].all;
+    // A split cell on level 0 would have its aggregates on level 1.
+    if (level == 0 && tiles.size() > 0 && levels[1].split.size() == 0) {
+      steps_.push_back(
+          {Operation::sweep_lone_block, 0, tiles.list(), omega, false, sweeps, from_zero});
+      return;
+    }
     smooth(level, tiles, sweeps / 2, kernels::red, omega, from_zero);
     smooth(level, tiles, sweeps / 2, kernels::black, omega);
   }

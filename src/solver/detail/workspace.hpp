@@ -4,6 +4,7 @@
 #include "octomg/core/detail/tile_set.hpp"
 #include "octomg/grid/detail/tree.hpp"
 #include "octomg/grid/grid.hpp"
+#include "octomg/kernels/forms/launch.hpp"
 #include "octomg/solver/options.hpp"
 
 namespace octomg::detail {

@@ -1,0 +1,79 @@
+"""The CUDA build, under whatever launches it, against the CPU build in OCTOMG_REFERENCE."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+from harness import CASES, box_file, report, run
+
+REFERENCE = Path(os.environ.get("OCTOMG_REFERENCE", "none")) / "octomg"
+pytestmark = pytest.mark.skipif(not REFERENCE.exists(), reason="OCTOMG_REFERENCE is not set")
+
+TANK = ("grid.cells=[16,16,16]", "solid.refine=1")
+THROUGH = "[boundary]\nx_min = { dirichlet = 1 }\nx_max = { dirichlet = 0 }\n"
+CORNER = '[[refine]]\nregion = "max(x, y, z) - 0.4"\nlevels = 1\n'
+
+
+def agree(path, *assignments, command="solve"):
+    """Returns both reports, once their grids, iterations and fluxes are found to be the same."""
+    sets = [word for assignment in assignments for word in ("--set", assignment)]
+    cpu = json.loads(run(REFERENCE, command, path, *sets, "--report", "-").stdout)
+    gpu = report(path, *assignments, command=command)
+    assert (gpu["backend"], cpu["backend"]) == ("Cuda", "OpenMP")
+    for key in ("converged", "iterations", "leaf_tiles", "unknowns", "regions", "warnings"):
+        assert gpu[key] == cpu[key], key
+    assert gpu["fluid_volume"] == pytest.approx(cpu["fluid_volume"], rel=1e-9)
+    assert gpu["history"][0] == pytest.approx(cpu["history"][0], rel=1e-2)
+    for key in ("boundary_flux", "solid_flux"):
+        assert gpu[key] == pytest.approx(cpu[key], rel=1e-5, abs=1e-6)
+    return gpu, cpu
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "cycle=auto",
+        "cycle=V",
+        "cycle=W krylov=pcg",
+        "cycle=V preconditioner=geometric",
+        "precision=single",
+        "precision=double",
+        "team_size=64",
+    ],
+)
+def test_cut_cells_with_each_cycle_and_precision(settings):
+    gpu, _ = agree(CASES / "tank.toml", *TANK, *(f"solver.{word}" for word in settings.split()))
+    assert gpu["error_max"] < 1e-4
+
+
+def test_t_junctions_with_held_shapes_and_varying_coefficients(case):
+    equation = '[equation]\nbeta = "1 + x*y"\nalpha = "z"\nsource = 1\nair = ".9 - y"\n'
+    ball = '[[solid]]\nlevel_set = "sqrt((x-.5)^2+(y-.4)^2+(z-.4)^2) - .2"\ndirichlet = 2\n'
+    agree(case(CORNER + equation + ball + THROUGH))
+
+
+def test_split_cells(case):
+    path = case(CORNER + '[[solid]]\nlevel_set = "max(abs(x - 7/16) - 0.01, y - 0.9)"\n' + THROUGH)
+    split, _ = agree(path, "solver.split_cells=true")
+    assert split["history"] != report(path, "solver.split_cells=false")["history"]
+
+
+def test_odd_periodic_box(case):
+    text = '[equation]\nsource = "sin(2*pi*x) + cos(6*pi*y)"\n[boundary]\nperiodic = ["x", "y"]\n'
+    agree(case(text, grid="[grid]\ncells = [24, 8, 16]\nupper = [3, 1, 2]\n"))
+
+
+def test_mesh(case):
+    Path("m.stl").write_bytes(box_file("stl"))
+    agree(case('[[solid]]\nmesh = "m.stl"\nrotate = [10, 20, 30]\nrefine = 1\n' + THROUGH))
+
+
+def test_flow():
+    small = ("grid.cells=[8,8,16]", "solid.refine=1", "flow.frames=3", "flow.fps=20")
+    gpu, cpu = agree(CASES / "flow_sphere.toml", *small, "output.directory=o", command="flow")
+    for ours, theirs in zip(gpu["frames"], cpu["frames"], strict=True):
+        for key in ("leaf_cells", "steps", "iterations"):
+            assert ours[key] == theirs[key]
+        assert ours["kinetic_energy"] == pytest.approx(theirs["kinetic_energy"], rel=1e-6)
+        assert ours["force"][0] == pytest.approx(theirs["force"][0], abs=1e-4)
