@@ -30,6 +30,8 @@ CASES = {
     "star": ("star", 4, "boomeramg"),
     "baseline": ("uniform", 4, "jacobi"),
 }
+MEDIA = ("checkerboard", "islands", "composite", "lognormal", "voxels", "maze", "pores")
+CASES |= {name: (name, 4, "boomeramg") for name in MEDIA}
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ def main() -> None:
     for name in args.cases or CASES:
         grid, level, peer = CASES[name]
         settings = [0] if peer == "jacobi" else args.settings
-        for rhs in args.rhs or ["posed", "random"]:
+        for rhs in args.rhs or (["posed"] if name in MEDIA else ["posed", "random"]):
             problem = [grid, str(args.level or level), rhs]
             with tempfile.TemporaryDirectory() as folder:
                 system = System(args.build, problem, Path(folder))

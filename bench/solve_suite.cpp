@@ -1,5 +1,7 @@
 // solve/METHOD/GRID/PROBLEM/LEVELS/PRECISION: full solves to 1e-6 from zero.
+// media/METHOD/MEDIUM/CONTRAST/CELLS: the same through a hard medium.
 // launches/METHOD/GRID/LEVELS: what one iteration asks of the device.
+#include "media.hpp"
 #include "octomg/core/detail/profiler.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/solver/detail/multigrid.hpp"
@@ -21,6 +23,7 @@ std::vector<std::pair<std::string, Options>> methods() {
     options.cycle = cycle;
     options.preconditioner = preconditioner;
     options.junction = junction;
+    options.stop = Stop::residual;
     return options;
   };
   return {{"auto", {}},
@@ -64,6 +67,23 @@ void add_solves(const std::string& method, const Options& options, const std::st
     time_solves(state,
                 [&] { return paper::DirichletBox(paper::make_grid(shape, level), options); });
   });
+}
+
+void add_media(const std::string& method, Options options) {
+  options.stop = Stop::flux;
+  for (const std::string& name : paper::medium_names) {
+    for (const int exponent :
+         paper::has_contrast(name) ? std::vector{2, 4, 6, 9} : std::vector{0}) {
+      for (int cells = 32; cells <= 256; cells *= 2) {
+        add(text("media/", method, '/', name, "/1e", exponent, '/', cells),
+            [=](benchmark::State& state) {
+              time_solves(state, [&] {
+                return paper::Medium(name, cells, std::pow(10, exponent), options);
+              });
+            });
+      }
+    }
+  }
 }
 
 /// The paper launches each half-sweep, the restriction, the FAS term and the prolongation by
@@ -121,6 +141,9 @@ void count_launches(benchmark::State& state, Options options, Shape shape, int l
 void register_solves() {
   const std::vector<std::pair<std::string, Precision>> precisions = {
       {"mixed", Precision::mixed}, {"single", Precision::single}, {"double", Precision::double_}};
+  for (const auto& [method, options] : methods()) {
+    if (options.junction == Junction::conservative) add_media(method, options);
+  }
   for (int level = 2; level <= 5; ++level) {
     for (const std::string& grid : shape_names) {
       for (std::pair<std::string, Options> method : methods()) {

@@ -23,6 +23,7 @@ constexpr double conjugation_bytes = 8 + 12;
 inline Traffic traffic_of(kernels::Operation operation) {
   using kernels::Operation;
   switch (operation) {
+    case Operation::repeat:
     case Operation::clear: return {4, 0, 0};
     case Operation::smooth_from_zero: return {6, 15.5, 0.5};
     case Operation::restrict: return {8.5, 17.5, 16};
@@ -31,6 +32,7 @@ inline Traffic traffic_of(kernels::Operation operation) {
     case Operation::prolong: return {8.5, 0.5, 1};
     case Operation::prolong_from_zero: return {6.5, 16, 5};
     case Operation::interpolate_split:
+    case Operation::aggregate:
     case Operation::sweep_lone_block: return {0, 0, 0};
     default: return {8, 15.5, 8.5};
   }

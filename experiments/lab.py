@@ -13,11 +13,12 @@ ROOT = Path(__file__).resolve().parents[1]
 Measured = dict[str, Any]
 
 # The driver's own arguments. Any other setting is a key of a case file's [solver] table.
-DRIVER_KEYS = {"problem", "grid", "level", "band", "rhs", "repeats", "track", "slice"}
+DRIVER_KEYS = {"problem", "grid", "level", "band", "rhs", "repeats", "track", "slice", "contrast"}
+DRIVER_KEYS |= {"sampling", "least_area", "floor_area"}
 
 # How the paper's authors ran their two problems.
-SINUSOID = {"problem": "sinusoid", "cycle": "V", "krylov": "pcg", "omega": 1}
-TANK = {"problem": "tank", "cycle": "W", "krylov": "pcg", "omega": 1.5}
+SINUSOID = {"problem": "sinusoid", "cycle": "V", "krylov": "pcg", "omega": 1, "stop": "residual"}
+TANK = {"problem": "tank", "cycle": "W", "krylov": "pcg", "omega": 1.5, "stop": "residual"}
 
 
 class RunFailed(Exception):

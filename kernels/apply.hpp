@@ -7,17 +7,17 @@
 namespace octomg::kernels {
 
 /// q = A·p, with each tile's p·q and r·p.
-template <class Real>
+template <class Real, class T = Real>
 struct Apply {
-  using Value = Real;
+  using Value = T;
   Matrix<Real> matrix;
-  TileField<Real> p, r, q;
+  TileField<T> p, r, q;
   Sums<double>* sums;
 
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
-    const Real* const residual = r[tile];
-    Real* const out = q[tile];
+    const T* const residual = r[tile];
+    T* const out = q[tile];
     team.with_stencil(matrix, tile, [&](const auto a) {
       team.with_halo(matrix.topology, a, p, tile, [&](const auto& halo) {
         team.sum_rows(sums[tile], [&](auto row, auto& sum) {
@@ -44,7 +44,8 @@ struct Apply {
   }
 };
 
-/// r = scale·(b − A·x), evaluated in double whatever r is stored in, with each tile's r·r.
+/// r = scale·(b − unit·A·x), evaluated in double whatever r is stored in, with each tile's r·r and
+/// Σ r.
 template <class Real, class Out>
 struct TrueResidual {
   using Value = double;
@@ -52,7 +53,7 @@ struct TrueResidual {
   TileField<double> x;
   TileField<const double> b;
   TileField<Out> r;
-  double scale;
+  double scale, unit;
   Sums<double>* sums;
 
   template <class Team>
@@ -64,8 +65,9 @@ struct TrueResidual {
         team.sum_rows(sums[tile], [&](auto row, auto& sum) {
           row.store_phases(out, [&](int phase) {
             const auto residual =
-                scale * (active_part(row, a, rhs, phase) - multiply(row, a, halo, phase));
+                scale * (active_part(row, a, rhs, phase) - unit * multiply(row, a, halo, phase));
             sum.first += residual * residual;
+            sum.second += residual;
             return residual;
           });
         });

@@ -3,6 +3,7 @@
 
 #include "octomg/kernels/forms/launch.hpp"
 #include "octomg/kernels/interpolate_split.hpp"
+#include "octomg/kernels/repeat.hpp"
 #include "octomg/kernels/sweep_lone_block.hpp"
 #include "octomg/kernels/vector_updates.hpp"
 #include "octomg/kernels/with_split_cells.hpp"
@@ -20,7 +21,9 @@ enum class Operation {
   prolong,
   prolong_from_zero,
   interpolate_split,
-  sweep_lone_block
+  sweep_lone_block,
+  repeat,
+  aggregate  ///< the host runs an AggregationCycle in its place
 };
 
 struct Step {
@@ -30,7 +33,7 @@ struct Step {
   double factor;  ///< ω, or the scale of a transfer
   bool fas;
   int sweeps = 0;          ///< of sweep_lone_block
-  bool from_zero = false;  ///< the same
+  bool from_zero = false;  ///< of that, and of aggregate
 };
 
 template <class Real>
@@ -70,6 +73,8 @@ OCTOMG_INLINE void with_kernel(const Step& step, const CycleFields<Real>& f, con
       return call(InterpolateSplit<Real>{f.matrix, f.u, f.b, f.split});
     case Operation::sweep_lone_block:
       return call(SweepLoneBlock<Real>{f.matrix, f.u, f.b, factor, step.sweeps, step.from_zero});
+    case Operation::repeat: return call(Repeat<Real>{f.matrix.topology, f.b});
+    case Operation::aggregate: return;
   }
 }
 

@@ -16,6 +16,7 @@ struct SubtractGradient {
   CellSizes sizes;
   TileField<double> p;
   double* velocity;
+  double unit = 1;  ///< of the matrix
 
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
@@ -23,7 +24,7 @@ struct SubtractGradient {
     double* const u = velocity + Index{tile} * tile_faces;
     const float* const area = open.slots[tile] < 0 ? nullptr : open.pool[open.slots[tile]].area;
     team.with_stencil(matrix, tile, [&](const auto a) {
-      const double scale = a.scale / (h * h);
+      const double scale = a.scale * (unit / h) / h;
       team.with_halo(matrix.topology, a, p, tile, [&](const auto& halo) {
         team.for_rows([&](auto row) {
           for_phases([&](int phase) {

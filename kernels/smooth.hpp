@@ -16,17 +16,17 @@ OCTOMG_INLINE auto relaxed(Row row, const Stencil& a, const Halo& u, const Real*
 
 /// One half-sweep. A cell reads the other colour, and at a T-junction a block mean taken before
 /// any update, so the result does not depend on the order of tiles or lanes.
-template <class Real, int Colour>
+template <class Real, int Colour, class T = Real>
 struct Smooth {
-  using Value = Real;
+  using Value = T;
   Matrix<Real> matrix;
-  TileField<Real> u, b;
-  Real omega;
+  TileField<T> u, b;
+  T omega;
 
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
-    const Real* const rhs = b[tile];
-    Real* const out = u[tile];
+    const T* const rhs = b[tile];
+    T* const out = u[tile];
     team.with_stencil(matrix, tile, [&](const auto a) {
       team.template with_halo<Colour>(matrix.topology, a, u, tile, [&](const auto& halo) {
         team.for_rows([&](auto row) {
@@ -49,17 +49,17 @@ struct Smooth {
 };
 
 /// The red half-sweep from u = 0, which needs neither neighbours nor the old u.
-template <class Real>
+template <class Real, class T = Real>
 struct SmoothFromZero {
-  using Value = Real;
+  using Value = T;
   Matrix<Real> matrix;
-  TileField<Real> u, b;
-  Real omega;
+  TileField<T> u, b;
+  T omega;
 
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
-    const Real* const rhs = b[tile];
-    Real* const out = u[tile];
+    const T* const rhs = b[tile];
+    T* const out = u[tile];
     team.with_stencil(matrix, tile, [&](const auto a) {
       team.for_rows([&](auto row) {
         row.template store_phases<red>(out, [&](int phase) {

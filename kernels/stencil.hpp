@@ -195,6 +195,12 @@ OCTOMG_INLINE auto quotient(A a, B b) {
   return (b > 0 ? a - zero : zero) / (b > 0 ? b : zero + 1);
 }
 
+/// The absolute value of a scalar or a pack.
+template <class T>
+OCTOMG_INLINE T magnitude(T value) {
+  return value < 0 ? -value : value;
+}
+
 /// A caller's values in the active cells, and zero in the others, whatever they hold.
 template <class Row, class Stencil, class T>
 OCTOMG_INLINE auto active_part(Row row, const Stencil& a, const T* cells, int phase) {

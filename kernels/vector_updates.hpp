@@ -20,7 +20,7 @@ struct Ratio {
   }
 };
 
-/// to = scale·from in the active cells, with each tile's to·to. `to` may be absent.
+/// to = scale·from in the active cells, with each tile's to·to and Σ |to|. `to` may be absent.
 template <class Real, class From, class To>
 struct Rescale {
   using Value = double;
@@ -39,6 +39,7 @@ struct Rescale {
         for_phases([&](int phase) {
           const auto value = scale * active_part(row, a, in, phase);
           sum.first += value * value;
+          sum.second += magnitude(value);
           if (out != nullptr) row.store(out, phase, value);
         });
       });
@@ -95,7 +96,7 @@ struct NewDirection {
   }
 };
 
-/// x += unscale·α·p and r −= α·q, with each tile's r·r.
+/// x += unscale·α·p and r −= α·q, with each tile's r·r and Σ r.
 template <class Real, class Solution>
 struct Advance {
   using Value = Real;
@@ -121,8 +122,11 @@ struct Advance {
     });
     team.barrier();
     team.sum_rows(sums[tile], [&](auto row, auto& sum) {
-      for_phases(
-          [&](int phase) { sum.first += row.load(residual, phase) * row.load(residual, phase); });
+      for_phases([&](int phase) {
+        const auto value = row.load(residual, phase);
+        sum.first += value * value;
+        sum.second += value;
+      });
     });
   }
 };

@@ -157,7 +157,10 @@ Problem Tank::problem(const Grid& grid, Shape obstacle) {
 }
 
 Tank::Tank(const Grid& grid, Shape obstacle, const Options& options)
-    : solver(grid, problem(grid, obstacle), options), b(source(solver)), p(grid.cell_field()) {}
+    : Tank(grid, problem(grid, obstacle), options) {}
+
+Tank::Tank(const Grid& grid, const Problem& posed, const Options& options)
+    : solver(grid, posed, options), b(source(solver)), p(grid.cell_field()) {}
 
 CellField Tank::source(const Solver& solver) {
   CellField inflow = solver.net_outflow(falling(solver.grid()));

@@ -38,6 +38,8 @@ struct Tank {
 
   Tank(const Grid& grid, Shape obstacle, const Options& options);
 
+  Tank(const Grid& grid, const Problem& posed, const Options& options);
+
   static Problem problem(const Grid& grid, Shape obstacle);
   static FaceField falling(const Grid& grid);
   static CellField source(const Solver& solver);

@@ -13,7 +13,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 add_library(octomg ${sources})
 # These hold the solver's kernels and take longest, so they stay out of unity files.
 set(heavy solver/detail/engine.cpp solver/detail/leaf_operator.cpp solver/detail/multigrid.cpp
-  hierarchy/detail/hierarchy.cpp)
+  solver/detail/aggregation_cycle.cpp hierarchy/detail/hierarchy.cpp)
 if(CMAKE_BUILD_TYPE STREQUAL Release)
   set_source_files_properties(${heavy} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()

@@ -6,6 +6,8 @@
 #include <iostream>
 #include <map>
 
+#include "apertures.hpp"
+#include "media.hpp"
 #include "octomg/core/detail/profiler.hpp"
 #include "octomg/core/detail/stopwatch.hpp"
 #include "octomg/grid/detail/reject.hpp"
@@ -19,10 +21,14 @@ using namespace octomg;
 
 struct Request {
   std::map<std::string, std::string> values = {
-      {"problem", "sinusoid"},  // grid, laplacian, sinusoid, tank or dirichlet
+      {"problem", "sinusoid"},  // grid, laplacian, sinusoid, tank, dirichlet, or a medium
+      {"contrast", "1e6"},      // of a medium
       {"grid", "uniform"},      // uniform, sphere or star
       {"level", "2"},           // of the base
       {"band", ""},             // of the refinement; by default the problem's own
+      {"sampling", ""},         // of the tank's open areas, and the next two: see apertures.hpp
+      {"least_area", "0"},      //
+      {"floor_area", "0"},      //
       {"rhs", "posed"},         // or random
       {"repeats", "1"},         // the time is their median
       {"track", "0"},           // 1: the error after each iteration
@@ -110,6 +116,8 @@ void measure_solves(const Request& request, Posed& posed, const Error& error) {
   std::cout << ",\n\"status\": \"" << io::name_of(result.status) << '"';
   put("iterations", result.iterations);
   put("residual", result.residual);
+  put("imbalance", result.imbalance);
+  put("aggregated", result.aggregated ? 1 : 0);
   put("history", result.history);
   put("solve_seconds", seconds[seconds.size() / 2]);
   put("peak_bytes", static_cast<double>(io::peak_memory_bytes()));
@@ -122,6 +130,23 @@ double divergence_left(const paper::Tank& tank) {
   const CellField left = tank.solver.apply(tank.p);
   KokkosBlas::axpy(-1.0, tank.b, left);
   return paper::rms(tank.solver, left);
+}
+
+Problem tank_problem(const Request& request, const Grid& grid, paper::Shape shape) {
+  Problem problem = paper::Tank::problem(grid, shape);
+  if (request["sampling"].empty()) return problem;
+  return paper::with_resampled_solids(grid, problem, request["sampling"],
+                                      std::stod(request["least_area"]),
+                                      std::stod(request["floor_area"]));
+}
+
+void measure_medium(const Request& request, int cells, const Options& options) {
+  detail::Stopwatch watch;
+  paper::Medium medium(request["problem"], cells, std::stod(request["contrast"]), options);
+  put("setup_seconds", watch.lap());
+  measure_solves(request, medium, [] { return NAN; });
+  const Fluxes fluxes = medium.solver.fluxes(medium.p);
+  put("fluxes", {-fluxes.boundary[x_min], fluxes.boundary[x_max]});
 }
 
 void run(const Request& request) {
@@ -154,16 +179,20 @@ void run(const Request& request) {
       put_slice("slice_exact", request, sinusoid.solver,
                 grid.cell_field(paper::sines(-1 / (3 * M_PI))));
   } else if (problem == "tank") {
-    paper::Tank tank(grid, shape, options);
+    paper::Tank tank(grid, tank_problem(request, grid, shape), options);
     tracked = [&] { return divergence_left(tank); };
     measure_solves(request, tank, [&] { return tank.error(); });
     put("divergence_rms", divergence_left(tank));
+    put("divergence_before", paper::rms(tank.solver, tank.b));
   } else if (problem == "dirichlet") {
     paper::DirichletBox box(grid, options);
     measure_solves(request, box, [&] { return box.error(); });
+  } else if (paper::is_medium(problem)) {
+    measure_medium(request, grid.domain().cells.x, options);
   } else {
     throw InputError("the problem \"" + problem +
-                     "\" is not known; expected grid, laplacian, sinusoid, tank or dirichlet");
+                     "\" is not known; expected grid, laplacian, sinusoid, tank, dirichlet or a "
+                     "medium, such as islands");
   }
   put("track", track);
   std::cout << "}\n";

@@ -43,6 +43,8 @@ GROUPS: list[tuple[Settings, list[Settings]]] = [
         [
             {"krylov": "pcg"},
             {"split_cells": "false"},
+            {"aggregation": "true"},
+            {"stop": "flux"},
             {"tangled_sweeps": 0},
             {"cut_sweeps": 1},
             {"omega": 1},
@@ -70,6 +72,7 @@ def summary(run: Measured, first: Measured) -> list[Value]:
 def run(lab: Lab) -> list[Item]:
     grid, level = ("sphere", 1) if lab.quick else ("star", 3)
     posed = {"grid": grid, "level": level, "max_iterations": 40, "repeats": 1 if lab.quick else 3}
+    posed["stop"] = "residual"
     items: list[Item] = [Text(f"On the {grid_name(grid, level)} grids, to 1e-6.")]
     for base, changes in GROUPS:
         rows: list[list[Value]] = []

@@ -70,7 +70,7 @@ double bytes_per_cell(const io::Case& settings) {
   const bool writes = !settings.output.directory.empty();
   return 44 + (settings.solver.precision == Precision::double_ ? 20 : 0) +
          (settings.velocity ? 28 : 0) + (writes ? (settings.velocity ? 64 : 28) : 0) +
-         (settings.beta.varies_in_space() ? 32 : 0);
+         (settings.beta.varies_in_space() ? 56 : 0);
 }
 
 }  // namespace

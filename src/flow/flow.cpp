@@ -22,6 +22,7 @@ constexpr double max_steps_at_once = 1e6;
 
 Scene checked_scene(Scene scene) {
   using detail::text;
+  scene.solver.stop = Stop::residual;  // a step needs a small divergence, and no flux
   if (!(scene.cfl > 0 && scene.cfl <= 8))
     throw InputError(text("flow.cfl is ", scene.cfl, "; expected above 0 and up to 8"));
   if (!(scene.motion_step > 0))

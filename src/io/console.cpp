@@ -69,26 +69,12 @@ void Console::warn(const std::string& text) {
 }
 
 void Console::warn_about(const Result& result, const Options& options) {
-  const bool is_single = options.precision == Precision::single;
-  switch (result.status) {
-    case Status::converged:
-      if (result.residual <= options.tolerance) return;
-      return warn(
-          fmt::format("single precision follows the recurrence; the true residual is {:.2e}, above "
-                      "the tolerance. "
-                      "solver.precision = \"mixed\" reaches it",
-                      result.residual));
-    case Status::iteration_limit:
-      return warn(
-          fmt::format("not converged: the residual is {:.2e} after solver.max_iterations = {}",
-                      result.residual, result.iterations));
-    case Status::stagnated:
-      return warn(
-          fmt::format("not converged: the residual stagnated at {:.2e}, since rounding in {} "
-                      "precision does not allow a tolerance of {:g}",
-                      result.residual, is_single ? "single" : "double", options.tolerance));
-    case Status::diverged: return warn("not converged: the solve diverged or a value overflowed");
-  }
+  if (!result.converged()) return warn("not converged: " + result.diagnosis);
+  if (result.residual <= options.tolerance) return;
+  warn(
+      fmt::format("single precision follows the recurrence; the true residual is {:.2e}, above the "
+                  "tolerance. solver.precision = \"mixed\" reaches it",
+                  result.residual));
 }
 
 void Console::line(const std::string& label, const std::string& text) {

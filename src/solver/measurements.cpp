@@ -62,17 +62,7 @@ std::vector<double> Solver::sample(const Array<const double>& field,
 
 Fluxes Solver::fluxes(const Array<const double>& p) const {
   state_->require_cells("the solution", p);
-  const auto links = state_->discrete().links.links;
-  const auto flows = detail::uninitialized<double>("link_fluxes", length(links));
-  Kokkos::parallel_for(
-      "octomg::link_fluxes", Range(0, length(links)), KOKKOS_LAMBDA(Index n) {
-        flows(n) = links(n).conductance * p(links(n).cell) - links(n).offset;
-      });
-  std::vector<double> by_owner(detail::first_solid_owner +
-                               state_->discrete().problem.solids.size());
-  const std::vector<double> values = detail::to_host(flows);
-  std::size_t n = 0;
-  for (const detail::Link& link : detail::to_host(links)) by_owner[link.owner] += values[n++];
+  const std::vector<double> by_owner = state_->discrete().links.outflows(p.data()).by_owner;
   Fluxes fluxes{{},
                 {by_owner.begin() + detail::first_solid_owner, by_owner.end()},
                 by_owner[detail::air_owner],

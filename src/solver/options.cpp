@@ -30,6 +30,12 @@ void Options::validate() const {
                                       : kernels::max_team_threads / vector_length;
   require(team_size >= 0 && team_size <= widest, "team_size", team_size,
           text("0 to ", widest, " on this backend"));
+  if (aggregation.value_or(false) &&
+      (cycle != Cycle::automatic || preconditioner != Preconditioner::galerkin ||
+       krylov != Krylov::fcg)) {
+    throw InputError(
+        "solver.aggregation = true needs the default cycle, preconditioner and krylov");
+  }
   if (preconditioner == Preconditioner::none && krylov == Krylov::none) {
     throw InputError(
         "solver.preconditioner and solver.krylov are both \"none\"; expected at least one of them");

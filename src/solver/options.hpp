@@ -46,6 +46,11 @@ enum class KernelForm : std::uint8_t {
   device,     ///< teams with scratch memory, on any backend
 };
 
+enum class Stop : std::uint8_t {
+  flux,      ///< the tolerance holds whatever the offset in p, and the fluxes have settled
+  residual,  ///< the tolerance alone, as in the paper
+};
+
 struct Options {
   Preconditioner preconditioner = Preconditioner::galerkin;
   Cycle cycle = Cycle::automatic;
@@ -73,6 +78,10 @@ struct Options {
   /// Gives a coarse cell one unknown for each side of a thin solid. By default Cycle::automatic
   /// does, unless such cells are very many. Only the Galerkin preconditioner can.
   std::optional<bool> split_cells;
+  /// Coarse levels that follow the coefficients. By default Cycle::automatic turns to them where
+  /// the medium calls for it, unless `split_cells` is set.
+  std::optional<bool> aggregation;
+  Stop stop = Stop::flux;  ///< single precision and flows always stop by the residual
 
   /// Throws InputError if a value is out of range.
   void validate() const;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace octomg {
@@ -9,7 +10,7 @@ namespace octomg {
 enum class Status : std::uint8_t {
   converged,
   iteration_limit,
-  stagnated,  ///< rounding keeps the residual above the tolerance
+  stagnated,  ///< more iterations would not help; `diagnosis` says why
   diverged,   ///< the residual grew without bound, or a value overflowed
 };
 
@@ -24,6 +25,10 @@ struct Result {
   double incompatibility = 0;
   /// After a projection: the 2-norm of the cells' net outflow, relative to that before.
   double divergence = 0;
+  /// Sources less sinks and boundary fluxes, relative to the total that flows.
+  double imbalance = 0;
+  bool aggregated = false;  ///< the solve ended on coarse levels that follow the coefficients
+  std::string diagnosis{};  ///< why it did not converge and what would help, or else empty
 
   bool converged() const { return status == Status::converged; }
 };

@@ -3,6 +3,7 @@
 
 #include "octomg/core/detail/region.hpp"
 #include "octomg/core/error.hpp"
+#include "octomg/discretization/detail/anchor_terms.hpp"
 #include "octomg/grid/detail/reject.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
 
@@ -20,6 +21,7 @@ void integrate(const Discretization& discrete, const double* source, double cons
   const GridView grid = discrete.grid.view();
   const kernels::Apertures open = discrete.cuts.view();
   const auto kinds = discrete.kinds;
+  const detail::AnchorTerms anchors(discrete);
   Kokkos::parallel_for(
       "octomg::integrate_source", kernels::Teams(grid.topology.leaf_count, Kokkos::AUTO),
       KOKKOS_LAMBDA(const kernels::Member& member) {
@@ -27,8 +29,8 @@ void integrate(const Discretization& discrete, const double* source, double cons
         const double h = grid.size_in(tile);
         Kokkos::parallel_for(Kokkos::TeamThreadRange(member, tile_cells), [&](int n) {
           const Index cell = Index{tile} * tile_cells + n;
-          const double value =
-              (source != nullptr ? source[cell] : constant) * (h * h * h) * open.volume(tile, n);
+          const double value = (source != nullptr ? source[cell] : constant) * (h * h * h) *
+                               open.volume(tile, n) * anchors.nudge(tile, n);
           b(cell) =
               kinds(cell) != CellKind::fluid ? 0 : (keep == 0 ? value : value + keep * b(cell));
         });
@@ -50,28 +52,28 @@ void reserve_own_rhs(SolverState& state) {
 }
 
 void finish_setup(SolverState& state) {
-  state.posed->discrete.alpha = state.posed->discrete.beta = {};
+  state.posed->discrete.beta = {};
   if (state.posed->regions.any_singular()) reserve_own_rhs(state);
   Kokkos::fence();
 }
 
 struct Solvable {
-  Array<const double> b;
-  double norm;
+  detail::RightHandSide rhs;
   double incompatibility;
 };
 
 /// The part of b that is in the range of the operator.
 Solvable solvable_part(const SolverState& state, const Array<const double>& b) {
   const detail::Regions& regions = state.posed->regions;
-  const double given = state.engine->norm(b);
-  if (!regions.any_singular() || !std::isfinite(given)) return {b, given, 0};
+  const detail::Norms norms = state.engine->norms(b);
+  const double given = norms.two;
+  if (!regions.any_singular() || !std::isfinite(given)) return {{b, norms}, 0};
   if (b.data() != state.own_rhs.data()) detail::copy(state.own_rhs, b);
   const double removed = regions.make_compatible(state.own_rhs.data());
   // Once more, or a mostly incompatible b keeps a rounding error that is large next to the rest.
   if (removed > 0.5 * given) regions.make_compatible(state.own_rhs.data());
-  const double rest = state.engine->norm(state.own_rhs);
-  return {state.own_rhs, rest > 1e-13 * given ? rest : 0,
+  const detail::Norms rest = state.engine->norms(state.own_rhs);
+  return {{state.own_rhs, rest.two > 1e-13 * given ? rest : detail::Norms{}},
           removed > 0 ? removed / std::max(given, removed) : 0};
 }
 
@@ -121,7 +123,7 @@ Solver::Solver(const Grid& grid, const Problem& problem, const Options& options)
   const detail::SetupRecycler recycler;
   options.validate();
   state_->options = options;
-  state_->posed = std::make_unique<detail::PosedProblem>(grid, problem);
+  state_->posed = std::make_unique<detail::PosedProblem>(grid, problem, options.precision);
   state_->engine = detail::Engine::make(state_->discrete(), options);
   finish_setup(*state_);
 }
@@ -133,7 +135,7 @@ Solver& Solver::operator=(Solver&& other) noexcept = default;
 void Solver::update(const Problem& problem) {
   const detail::ProfileRegion region("octomg::setup");
   const detail::SetupRecycler recycler;
-  auto posed = std::make_unique<detail::PosedProblem>(grid(), problem);
+  auto posed = std::make_unique<detail::PosedProblem>(grid(), problem, state_->options.precision);
   state_->engine->update(posed->discrete);
   state_->posed = std::move(posed);
   finish_setup(*state_);
@@ -159,20 +161,20 @@ Result Solver::solve(const Array<const double>& b, const CellField& p, Start sta
   if (b.data() == p.data())
     throw InputError("the right-hand side and the solution must be separate fields");
   const Solvable posed = solvable_part(state, b);
-  if (!std::isfinite(posed.norm)) {
+  if (!std::isfinite(posed.rhs.norms.two)) {
     detail::require_finite_in_fluid(state.discrete(), "the right-hand side", b);
     throw LimitError("the right-hand side is too large for double precision; rescale the problem");
   }
 
   Result result;
-  if (start == Start::zero || posed.norm == 0) {
+  if (start == Start::zero || posed.rhs.norms.two == 0) {
     detail::fill(p, 0.0);
   } else {
     detail::clear_outside_fluid(state.discrete(), p);
     detail::require_finite_in_fluid(state.discrete(), "the initial guess", p);
   }
-  if (posed.norm > 0)
-    result = state.engine->solve(state.posed->regions, posed.b, posed.norm, p, start);
+  if (posed.rhs.norms.two > 0)
+    result = state.engine->solve(state.discrete(), state.posed->regions, posed.rhs, p, start);
   result.incompatibility = posed.incompatibility;
   return result;
 }
@@ -190,7 +192,7 @@ Result Solver::project(const FaceField& velocity, const CellField& p, Start star
   reserve_own_rhs(state);
   const CellField& b = state.own_rhs;
   measure_outflow(state, velocity, b);
-  const double before = state.engine->norm(b);
+  const double before = state.engine->norms(b).two;
   const bool is_plain = source.constant() && std::isfinite(*source.constant());
   const CellField values = is_plain ? CellField() : sample_source(state.discrete(), source);
   integrate(state.discrete(), detail::data_or_null(values), source.constant().value_or(0), -1, b);
@@ -203,7 +205,7 @@ Result Solver::project(const FaceField& velocity, const CellField& p, Start star
   // Rounding leaves some divergence in any field, which no projection can make a million times
   // less.
   const double reference = std::max(before, 1e-9 * flux_scale);
-  result.divergence = state.engine->norm(b) / (reference > 0 ? reference : 1);
+  result.divergence = state.engine->norms(b).two / (reference > 0 ? reference : 1);
   if (source.constant() == 0.0 && reference > before) result.incompatibility *= before / reference;
   return result;
 }

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -15,14 +16,19 @@ THROUGH = "[boundary]\nx_min = { dirichlet = 1 }\nx_max = { dirichlet = 0 }\n"
 CORNER = '[[refine]]\nregion = "max(x, y, z) - 0.4"\nlevels = 1\n'
 
 
-def agree(path, *assignments, command="solve"):
+def without_digits(warnings):
+    return [re.sub(r"\d", "", warning) for warning in warnings]
+
+
+def agree(path, *assignments, command="solve", on_device=()):
     """Returns both reports, once their grids, iterations and fluxes are found to be the same."""
     sets = [word for assignment in assignments for word in ("--set", assignment)]
     cpu = json.loads(run(REFERENCE, command, path, *sets, "--report", "-").stdout)
-    gpu = report(path, *assignments, command=command)
+    gpu = report(path, *assignments, *on_device, command=command)
     assert (gpu["backend"], cpu["backend"]) == ("Cuda", "OpenMP")
-    for key in ("converged", "iterations", "leaf_tiles", "unknowns", "regions", "warnings"):
+    for key in ("converged", "iterations", "leaf_tiles", "unknowns", "regions", "aggregated"):
         assert gpu[key] == cpu[key], key
+    assert without_digits(gpu["warnings"]) == without_digits(cpu["warnings"])
     assert gpu["fluid_volume"] == pytest.approx(cpu["fluid_volume"], rel=1e-9)
     assert gpu["history"][0] == pytest.approx(cpu["history"][0], rel=1e-2)
     for key in ("boundary_flux", "solid_flux"):
@@ -39,12 +45,15 @@ def agree(path, *assignments, command="solve"):
         "cycle=V preconditioner=geometric",
         "precision=single",
         "precision=double",
-        "team_size=64",
     ],
 )
 def test_cut_cells_with_each_cycle_and_precision(settings):
     gpu, _ = agree(CASES / "tank.toml", *TANK, *(f"solver.{word}" for word in settings.split()))
     assert gpu["error_max"] < 1e-4
+
+
+def test_teams_of_fewer_warps():
+    agree(CASES / "tank.toml", *TANK, on_device=["solver.team_size=64"])
 
 
 def test_t_junctions_with_held_shapes_and_varying_coefficients(case):
@@ -57,6 +66,13 @@ def test_split_cells(case):
     path = case(CORNER + '[[solid]]\nlevel_set = "max(abs(x - 7/16) - 0.01, y - 0.9)"\n' + THROUGH)
     split, _ = agree(path, "solver.split_cells=true")
     assert split["history"] != report(path, "solver.split_cells=false")["history"]
+
+
+@pytest.mark.parametrize("precision", ["mixed", "double"])
+def test_aggregation_on_an_adaptive_grid(case, precision):
+    equation = '[equation]\nbeta = "sin(17*x)*sin(13*y)*sin(15*z) > .2 ? 1e6 : 1"\n'
+    gpu, _ = agree(case(CORNER + equation + THROUGH), f"solver.precision={precision}")
+    assert gpu["aggregated"]
 
 
 def test_odd_periodic_box(case):

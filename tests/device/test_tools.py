@@ -22,9 +22,9 @@ def test_nsight_patterns_find_each_kernel_and_no_other(tmp_path):
     Path("ncu").write_text('#!/bin/sh\nprintf "%s\\n" "$@"\n')
     Path("ncu").chmod(0o755)
     environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
-    mangled = re.findall(
-        r"_ZN6Kokkos4Impl\d+cuda_parallel_launch\w+", run("nm", BUILD / "octomg").stdout
-    )
+    # The names under which the program registers its kernels.
+    pattern = r"(?<=\0)_ZN6Kokkos4Impl\d+cuda_parallel_launch\w+(?=\0)"
+    mangled = re.findall(pattern, (BUILD / "octomg").read_text("latin-1"), re.ASCII)
     readable = run("c++filt", "--no-recurse-limit", input="\n".join(mangled)).stdout.splitlines()
     for name in ("Smooth", "Restrict", "ProlongFromZero", "Apply", "RunSteps", "Total"):
         words = run(ROOT / "scripts/nsight.sh", "kernel", name, "out", "x", env=environment).stdout
@@ -41,7 +41,7 @@ def test_waits_in_a_setup_are_few_and_do_not_grow():
         trace, _ = device_counts.traced(options(), "octomg_experiment", *words)
         return device_counts.setup_events(trace)["synchronisations"]
 
-    assert 10 < waits(3) <= waits(2) <= 80
+    assert 10 < waits(4) <= waits(3) <= 80
 
 
 @counted

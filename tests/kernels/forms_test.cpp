@@ -49,10 +49,12 @@ TEST_P(DeviceForm, MatchesSimdInAnOddPeriodicBox) {
   Problem problem;
   problem.alpha = 0.1;
   problem.boundary[y_min] = Boundary::robin(1, 2, 0);
-  const CellField b = grid.cell_field(on_host([](Vec3 p) { return std::sin(p.x * p.y + 5 * p.z); }));
+  const CellField b =
+      grid.cell_field(on_host([](Vec3 p) { return std::sin(p.x * p.y + 5 * p.z); }));
   const auto simd = after_one_cycle(grid, problem, b, {});
   ASSERT_GT(largest(simd), 0.1);
-  EXPECT_LT(largest_difference(simd, after_one_cycle(grid, problem, b, as_device({}))), 1e-12 * largest(simd));
+  EXPECT_LT(largest_difference(simd, after_one_cycle(grid, problem, b, as_device({}))),
+            1e-12 * largest(simd));
 }
 
 // Covers the divergence, the operator, the true residual, the vector updates and the gradient.

@@ -16,7 +16,8 @@ TEST(Total, AddsUpTheListedTilesInOneStageOrTwo) {
     }
     const auto by_run = detail::filled<Sums>("by_run", kernels::runs_of(count));
     const auto total = detail::filled<Sums>("total", 1, {7, 7});
-    kernels::add_up(detail::TileSet(odd).list(), to_device("sums", sums).data(), by_run.data(), total.data());
+    kernels::add_up(detail::TileSet(odd).list(), to_device("sums", sums).data(), by_run.data(),
+                    total.data());
     EXPECT_EQ(to_host(total)[0].first, count * count);
     EXPECT_EQ(to_host(total)[0].second, -count);
   }

@@ -8,6 +8,7 @@ using paper::Shape;
 
 Options as_in_the_paper(Cycle cycle, double omega = 1) {
   Options options;
+  options.stop = Stop::residual;
   options.cycle = cycle;
   options.krylov = Krylov::pcg;
   options.omega = omega;

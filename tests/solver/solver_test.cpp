@@ -170,8 +170,9 @@ TEST_F(SmallSolver, NamesBadInput) {
   problem_.alpha = -2;
   EXPECT_THAT(error(), HasSubstr("alpha is -2"));
   problem_ = {};
-  problem_.beta = 1e40;
-  EXPECT_THAT(error(), HasSubstr("rescale"));
+  problem_.beta = 1e-40;
+  problem_.alpha = 1e40;
+  EXPECT_THAT(error(), HasSubstr("too wide a range"));
   problem_ = {};
   problem_.boundary[z_max] = Boundary::robin(0, 0, 1);
   EXPECT_THAT(error(), HasSubstr("boundary.z_max"));
@@ -214,7 +215,10 @@ TEST(SlowSawtooth, HandsHighContrastOverToTheSymmetricCycle) {
   problem.beta = on_host([](Vec3 p) {
     return std::sin(20 * p.x) * std::sin(20 * p.y) * std::sin(20 * p.z) > 0.2 ? 1000 : 1;
   });
-  const Result result = Solved(Grid(cube(64)), problem, 1).result;
+  Options options;
+  options.aggregation = false;
+  options.stop = Stop::residual;
+  const Result result = Solved(Grid(cube(64)), problem, 1, options).result;
   EXPECT_TRUE(result.converged());
   EXPECT_LE(result.iterations, 42);
 }

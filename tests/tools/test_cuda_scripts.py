@@ -61,7 +61,9 @@ def test_cuda_12_gets_only_the_edits_that_it_needs():
 
 def test_only_one_file_reduces_within_a_team():
     """A reduction there ends in a barrier, which Kokkos 3.4's own lacks."""
-    nested = re.compile(r"parallel_(reduce|scan)\(\s*(?!\"|label)|\.team_(reduce|scan|broadcast)\b")
+    nested = re.compile(
+        r"parallel_(reduce|scan)\((?!\s*(\"|label))|\.team_(reduce|scan|broadcast)\b"
+    )
     folders = ("kernels", "src", "problems", "bench", "experiments", "examples")
     sources = [path for folder in folders for path in (ROOT / folder).rglob("*.[ch]pp")]
     assert [path.name for path in sources if nested.search(path.read_text())] == ["team_sums.hpp"]

@@ -11,8 +11,10 @@ namespace octomg::detail {
 template <class Record>
 class Pool {
  public:
-  /// `expected` is a generous guess at the most that it will hold.
-  explicit Pool(int expected) : expected_(expected) {}
+  /// `expected` is a generous guess at the most that it will hold. The host takes
+  /// that room in steps, unless told otherwise.
+  explicit Pool(int expected, bool at_once = !kernels::on_host)
+      : expected_(expected), at_once_(at_once) {}
 
   Record* data() const { return records_.data(); }
   int size() const { return size_; }
@@ -22,7 +24,7 @@ class Pool {
   int add(int count) {
     const int needed = size_ + count;
     // Moving the records is costly, so room grows fast while it is within what is expected.
-    const int ample = kernels::on_host ? kernels::lesser(8 * needed, expected_) : expected_;
+    const int ample = at_once_ ? expected_ : kernels::lesser(8 * needed, expected_);
     if (needed > length(records_)) reserve(needed <= expected_ ? ample : 2 * needed);
     return std::exchange(size_, needed);
   }
@@ -83,6 +85,7 @@ class Pool {
 
   Array<Record> records_;
   int expected_;
+  bool at_once_;
   int size_ = 0;
 };
 

@@ -1,8 +1,7 @@
 // The set-up kernel that writes the coefficients of leaf tiles.
 #pragma once
 
-#include "octomg/core/detail/setup_team.hpp"
-#include "octomg/discretization/detail/discretization.hpp"
+#include "octomg/discretization/detail/anchor_terms.hpp"
 #include "octomg/geometry/detail/close_faces.hpp"
 
 namespace octomg::detail {
@@ -21,10 +20,10 @@ struct AssembleLeaf {
   kernels::Matrix<Real> matrix;
   kernels::Apertures open;
   const CellKind* kinds;
-  const double *alpha, *beta;  ///< by cell, or null where the constants hold
-  double constant_alpha, constant_beta;
-  const Link* links;
-  const Index* first_link;
+  const double* beta;  ///< by cell, or null where the constant holds
+  double constant_beta;
+  AnchorTerms anchors;
+  double per_unit;  ///< the factor on all that is stored
   kernels::TileCoefficients<Real>* records;
 
   OCTOMG_INLINE double beta_in(kernels::CellAt cell) const {
@@ -35,30 +34,13 @@ struct AssembleLeaf {
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
     using namespace kernels;
     TileCoefficients<Real>& out = records[place];
-    const double h = grid.size_in(tile);
-    if (alpha == nullptr && constant_alpha == 0) {
-      team.for_each(tile_cells, [&](int n) { out.extra[n] = out.volume_term[n] = 0; });
-    } else {
-      team.for_each(tile_cells, [&](int n) {
-        const Index cell = Index{tile} * tile_cells + n;
-        const double rate = alpha != nullptr ? alpha[cell] : constant_alpha;
-        out.extra[n] = out.volume_term[n] = static_cast<Real>(
-            kinds[cell] == CellKind::fluid ? rate * (h * h * h) * open.volume(tile, n) : 0);
-      });
-    }
+    const double h = grid.size_in(tile) * per_unit;
+    anchor_cells(team, tile, out);
     if (beta == nullptr) {
       weigh_evenly(team, tile, constant_beta * h, out);
     } else {
       weigh_harmonically(team, tile, h, out);
     }
-    team.barrier();
-    team.for_each(1, [&](int /*only*/) {
-      for (Index n = first_link[tile]; n < first_link[tile + 1]; ++n) {
-        out.extra[links[n].cell % tile_cells] += static_cast<Real>(links[n].conductance);
-        out.volume_term[links[n].cell % tile_cells] +=
-            static_cast<Real>(links[n].conductance * links[n].volume_share);
-      }
-    });
     team.barrier();
     // Towards finer leaves the weight is the W that coarsening gave the inner cell across.
     for (int side = 0; side < 6; ++side) {
@@ -69,6 +51,26 @@ struct AssembleLeaf {
             matrix.weight(grid.topology.across(cell, side), side ^ 1);
       });
     }
+  }
+
+  /// d is summed in double and rounded once.
+  OCTOMG_INLINE void anchor_cells(const SetupTeam& team, int tile,
+                                  kernels::TileCoefficients<Real>& out) const {
+    using namespace kernels;
+    if (anchors.alpha == nullptr && anchors.constant_alpha == 0) {
+      team.for_each(tile_cells, [&](int n) { out.extra[n] = out.volume_term[n] = 0; });
+    } else {
+      team.for_each(tile_cells, [&](int n) {
+        out.extra[n] = out.volume_term[n] =
+            static_cast<Real>(anchors.volume_term(tile, n) * per_unit);
+      });
+    }
+    if (anchors.first_link[tile] == anchors.first_link[tile + 1]) return;
+    const double* const held = anchors.conductances(team, tile);
+    anchors.for_links(team, tile, [&](const Link& link, int n) {
+      out.extra[n] = static_cast<Real>((anchors.volume_term(tile, n) + held[n]) * per_unit);
+      out.volume_term[n] += static_cast<Real>(link.conductance * link.volume_share * per_unit);
+    });
   }
 
   OCTOMG_INLINE void weigh_evenly(const SetupTeam& team, int tile, double full,

@@ -1,4 +1,4 @@
-#include <numeric>
+
 
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
@@ -80,16 +80,6 @@ void add_boundary_links(const LinkInputs& in, int side, std::vector<Link>& links
                      static_cast<float>(b[n] / (b[n] + a[n] * faces[n].h)), small_side,
                      small_side});
   }
-}
-
-LinkTable::LinkTable(const std::vector<Link>& unsorted, int tile_count) {
-  std::vector<Index> starts(tile_count + 1);
-  for (const Link& link : unsorted) ++starts[link.cell / kernels::tile_cells + 1];
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  first = to_device("first_link", starts);
-  std::vector<Link> sorted(unsorted.size());
-  for (const Link& link : unsorted) sorted[starts[link.cell / kernels::tile_cells]++] = link;
-  links = to_device("links", sorted);
 }
 
 }  // namespace octomg::detail

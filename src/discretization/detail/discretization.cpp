@@ -4,6 +4,7 @@
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
+#include "octomg/discretization/detail/anchor_terms.hpp"
 #include "octomg/geometry/detail/sheets.hpp"
 #include "octomg/grid/detail/reject.hpp"
 
@@ -123,6 +124,21 @@ CellField coefficient(const Grid& grid, const Function& f, const Array<CellKind>
   return field;
 }
 
+ValueRange range_of(const Function& f, const CellField& field, const Array<CellKind>& kinds) {
+  if (f.constant()) return {*f.constant(), *f.constant()};
+  Kokkos::MinMaxScalar<double> range;
+  Kokkos::parallel_reduce(
+      "octomg::coefficient_range", Range(0, length(field)),
+      KOKKOS_LAMBDA(Index cell, Kokkos::MinMaxScalar<double> & so_far) {
+        if (kinds(cell) != CellKind::fluid) return;
+        so_far.min_val = lesser(so_far.min_val, field(cell));
+        so_far.max_val = greater(so_far.max_val, field(cell));
+      },
+      Kokkos::MinMax<double>(range));
+  return range.min_val <= range.max_val ? ValueRange{range.min_val, range.max_val}
+                                        : ValueRange{1, 1};
+}
+
 std::vector<bool> tiles_with(const Array<CellKind>& kinds, CellKind kind) {
   const std::vector<int> counts = count_by_tile(kinds, kind);
   return {counts.begin(), counts.end()};
@@ -148,6 +164,8 @@ Discretization::Discretization(const Grid& on_grid, const Problem& posed)
   has_fluid = tiles_with(kinds, CellKind::fluid);
   alpha = coefficient(grid, with_role(problem.alpha, "alpha"), kinds, Allowed::non_negative);
   beta = coefficient(grid, with_role(problem.beta, "beta"), kinds, Allowed::positive);
+  alpha_range = range_of(problem.alpha, alpha, kinds);
+  beta_range = range_of(problem.beta, beta, kinds);
 
   const LinkInputs inputs{grid, problem, cuts.view(), kinds, beta};
   std::vector<Link> found;
@@ -158,7 +176,19 @@ Discretization::Discretization(const Grid& on_grid, const Problem& posed)
     if (near_held[tile] && has_fluid[tile]) tiles.push_back(tile);
   }
   add_immersed_links(inputs, tiles, shapes, found);
-  links = LinkTable(found, grid.tile_count());
+  links = LinkTable(found, grid.tile_count(),
+                    first_solid_owner + static_cast<int>(problem.solids.size()));
+}
+
+double Discretization::anchoring() const {
+  const Vec3 size = to_vec3(grid.domain().cells) * grid.domain().cell_size();
+  const double volume = size.x * size.y * size.z;
+  return (links.conductance + alpha_range.most * volume) / (beta_range.least * std::cbrt(volume));
+}
+
+void Discretization::round_to_single() {
+  is_rounded = true;
+  for_setup_tiles("octomg::round_links", links.tiles.list(), RoundLinks{AnchorTerms(*this)});
 }
 
 CutCells Discretization::fluid_extent() const {

@@ -1,8 +1,10 @@
 // Faces through which the fluid meets a boundary value.
 #pragma once
 
+#include "octomg/core/detail/tile_set.hpp"
 #include "octomg/discretization/problem.hpp"
 #include "octomg/geometry/detail/cut_cells.hpp"
+#include "octomg/kernels/forms/scalar_row.hpp"
 
 namespace octomg::detail {
 
@@ -46,13 +48,32 @@ void add_boundary_links(const LinkInputs& in, int side, std::vector<Link>& links
 void add_immersed_links(const LinkInputs& in, const std::vector<int>& tiles,
                         const std::vector<HeldShape>& shapes, std::vector<Link>& links);
 
+/// What leaves the fluid through the links.
+struct Outflows {
+  std::vector<double> by_owner;
+  double gross = 0;  ///< the sum of each link's magnitude
+};
+
 /// Links on the device, grouped by tile.
 struct LinkTable {
   LinkTable() = default;
-  LinkTable(const std::vector<Link>& unsorted, int tile_count);
+  LinkTable(const std::vector<Link>& unsorted, int tile_count, int owner_count);
+
+  /// Of the field p, or of a constant if that is null. It allocates no view.
+  Outflows outflows(const double* p, double constant = 0) const;
 
   Array<Link> links;
   Array<Index> first;  ///< of each tile's links, and then their number
+  TileSet tiles;       ///< those that have any
+
+  std::vector<double> conductance_by_owner;
+  double conductance = 0;
+  double gross_offset = 0;  ///< the sum of the offsets' magnitudes
+
+  // A *run* is up to 64 links in a row that have one owner.
+  std::vector<std::int16_t> run_owners;
+  Array<Index> run_starts;
+  Array<kernels::Sums<double>> run_sums;
 
   /// Calls f(link) for every link. Those of one cell run in turn, so f may add to the cell.
   template <class F>

@@ -134,6 +134,15 @@ std::vector<int> Tree::on_level(int first, int last, int level) const {
   return tiles;
 }
 
+std::vector<int> Tree::all_on(int level) const {
+  const std::vector<int> leaves = leaves_on(level);
+  const std::vector<int> inner = inner_on(level);
+  std::vector<int> all(leaves.size() + inner.size());
+  std::merge(leaves.begin(), leaves.end(), inner.begin(), inner.end(), all.begin(),
+             [&](int a, int b) { return morton_less(nodes[a].at, nodes[b].at); });
+  return all;
+}
+
 std::vector<bool> Tree::with_neighbours(std::vector<bool> marked) const {
   const std::vector<bool> given = marked;
   // Every pair of adjacent leaves is seen from the finer one, or from both.

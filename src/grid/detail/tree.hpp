@@ -28,6 +28,9 @@ struct Tree {
   std::vector<int> leaves_on(int level) const { return on_level(0, leaf_count, level); }
   std::vector<int> inner_on(int level) const { return on_level(leaf_count, tile_count(), level); }
 
+  /// Both kinds, in Morton order.
+  std::vector<int> all_on(int level) const;
+
   /// Extends marks on leaves to the leaves that share a face with a marked one.
   std::vector<bool> with_neighbours(std::vector<bool> marked) const;
 

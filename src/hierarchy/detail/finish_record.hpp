@@ -24,6 +24,7 @@ struct FinishRecord {
   kernels::Topology topology;
   kernels::TileCoefficients<Real>* records;
   Verdict<Real>* verdicts;
+  bool finds_tangles;
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
     using namespace kernels;
@@ -33,7 +34,7 @@ struct FinishRecord {
     const int active = team.sum<int>(tile_blocks, [&](int block) { return record.flags[block]; });
     const auto strongest = team.largest<Real>(tile_faces, [&](int n) { return record.weight[n]; });
     const auto tangled = team.sum<std::uint64_t>(tile_blocks, [&](int block) {
-      return std::uint64_t{is_tangled(record, block, strongest)} << block;
+      return std::uint64_t{finds_tangles && is_tangled(record, block, strongest)} << block;
     });
     const TileStencil<Real> pattern = pattern_of(team, topology[tile], record);
     const auto hash = team.sum<std::uint64_t>(sizeof record / 8, [&](int n) {

@@ -8,9 +8,9 @@
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/assemble.hpp"
 #include "octomg/grid/detail/tree.hpp"
-#include "octomg/hierarchy/detail/bridge_seams.hpp"
 #include "octomg/hierarchy/detail/coarse_problem.hpp"
 #include "octomg/hierarchy/detail/finish_record.hpp"
+#include "octomg/hierarchy/detail/seams.hpp"
 #include "octomg/kernels/coarsen.hpp"
 #include "octomg/kernels/forms/launch.hpp"
 
@@ -49,9 +49,8 @@ bool fits(double value) {
 
 [[noreturn]] void reject_range() {
   throw LimitError(
-      "the coefficients β·h and α·h³ are too large or too small for this precision (β·h must lie "
-      "within 1e-24 to 1e20 "
-      "in single and mixed precision); rescale the problem, or set solver.precision = \"double\"");
+      "the coefficients β·h and α·h³ span too wide a range (the limit is about 1e40 in single and "
+      "mixed precision); narrow it, or set solver.precision = \"double\"");
 }
 
 /// The leaves with fluid that are not known to be uniform.
@@ -70,6 +69,15 @@ std::vector<bool> general_leaves(const Discretization& discrete, const Hierarchy
 }
 
 }  // namespace
+
+double unit_for(const Discretization& discrete) {
+  const double h = discrete.grid.domain().cell_size();
+  const double least = discrete.beta_range.least * discrete.grid.finest_cell_size();
+  const double most = std::max(discrete.beta_range.most * h, discrete.alpha_range.most * h * h * h);
+  if (least > 1e-12 && most < 1e12) return 1;
+  if (!std::isnormal(least) || !std::isnormal(most)) reject_range();
+  return std::ldexp(1, (std::ilogb(least) + std::ilogb(most)) / 2);
+}
 
 /// What set-up needs only while it runs.
 ///
@@ -103,8 +111,10 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
               {}};
   const auto general =
       static_cast<int>(std::count(batch.is_general.begin(), batch.is_general.end(), true));
-  pool_ = Pool<Record>(on_host ? discrete.cuts.stored_tiles() / 5 * 7
-                               : general + tree.tile_count() - tree.leaf_count);
+  // On the host, room that stays unused costs nothing. Most records along the sides are shared.
+  const bool varies = discrete.alpha.size() + discrete.beta.size() > 0;
+  pool_ = on_host && !varies ? Pool<Record>(discrete.cuts.stored_tiles() / 5 * 7)
+                             : Pool<Record>(general + tree.tile_count() - tree.leaf_count, true);
   for (int level = tree.finest_level; level >= 0; --level) {
     coarsen(level, batch);
     assemble(discrete, level, batch);
@@ -156,8 +166,9 @@ void Hierarchy<Real>::coarsen(int level, Batch& batch) {
     const TileSet set(tiles, tree.topology());
     for_each_tile("octomg::coarsen", options_.launch, set.list(),
                   Coarsen<Real>{matrix(), records, batch.places.data()});
-    if (level < tree.base_level) {
-      for_setup_tiles("octomg::bridge_seams", set.list(), BridgeSeams<Real>{grid_.view(), records});
+    if (has_repeats(grid_, level)) {
+      for_setup_tiles("octomg::repeat_coefficients", set.list(),
+                      RepeatCoefficients<Real>{grid_.view().topology, records});
     }
   });
 }
@@ -172,21 +183,20 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
   std::vector<int> general;
   for (const int tile : tree.leaves_on(level)) {
     if (!discrete.has_fluid[tile]) continue;
-    if (beta && !fits<Real>(*beta * h)) reject_range();
+    if (beta && !fits<Real>(*beta * h / unit())) reject_range();
     if (batch.is_general[tile]) {
       general.push_back(tile);
     } else {
-      stencils_[tile] = {uniform_slot, static_cast<Real>(*beta * h),
-                         static_cast<Real>(*alpha * (h * h * h))};
+      stencils_[tile] = {uniform_slot, static_cast<Real>(*beta * h / unit()),
+                         static_cast<Real>(*alpha * (h * h * h) / unit())};
     }
   }
   write_records(general, batch, [&](const std::vector<int>& tiles, Record* records) {
     for_setup_tiles(
         "octomg::assemble", TileSet(tiles).list(),
         AssembleLeaf<Real>{grid_.view(), matrix(), discrete.cuts.view(), discrete.kinds.data(),
-                           data_or_null(discrete.alpha), data_or_null(discrete.beta),
-                           alpha.value_or(0), beta.value_or(0), discrete.links.links.data(),
-                           discrete.links.first.data(), records});
+                           data_or_null(discrete.beta), beta.value_or(0), AnchorTerms(discrete),
+                           1 / unit(), records});
   });
 }
 
@@ -197,7 +207,7 @@ void Hierarchy<Real>::rediscretize(const Discretization& discrete, Batch& batch)
   const Tree& tree = grid_.tree();
   std::optional<Discretization> finer = discrete;
   for (int level = tree.finest_level - 1; (finer = without_finest_level(*finer)); --level) {
-    const Hierarchy coarse(*finer, {false, true, options_.launch});
+    const Hierarchy coarse(*finer, {false, true, options_.launch, unit()});
     const Tree& coarse_tree = finer->grid.tree();
     // Both trees hold this level's tiles in Morton order.
     const std::vector<int> inner = tree.inner_on(level);
@@ -224,7 +234,7 @@ void Hierarchy<Real>::settle(Batch& batch) {
   for_setup_tiles(
       "octomg::finish_records", TileSet(tiles).list(),
       FinishRecord<Real>{grid_.view().topology, pool_.data() + (pool_.size() - length(tiles)),
-                         on_device.data()});
+                         on_device.data(), options_.finds_tangles});
   const std::vector<Verdict<Real>> verdicts = to_host(on_device);
   const auto needs_slot = [&](const Verdict<Real>& verdict) {
     return verdict.stencil.slot >= (options_.uniform_tiles ? 0 : uniform_slot);

@@ -10,7 +10,12 @@ struct HierarchyOptions {
   bool geometric = false;     ///< coarse weights from each level's own geometry
   bool uniform_tiles = true;  ///< false: every tile stores and loads coefficients of its own
   kernels::Launch launch;
+  double unit = 1;  ///< coefficients are stored as multiples of this power of two
+  bool finds_tangles = true;
 };
+
+/// A unit that puts the middle of the coefficients' range near 1, unless it is near enough.
+double unit_for(const Discretization& discrete);
 
 template <class Real>
 class Hierarchy {
@@ -21,6 +26,7 @@ class Hierarchy {
     return {grid_.view().topology, device_stencils_.data(), pool_.data()};
   }
   const Grid& grid() const { return grid_; }
+  double unit() const { return options_.unit; }
   const std::vector<kernels::TileStencil<Real>>& stencils() const { return stencils_; }
   int stored_records() const { return pool_.size(); }
   std::vector<kernels::TileCoefficients<Real>> records_on_host() const { return pool_.on_host(); }

@@ -5,6 +5,15 @@
 
 namespace octomg::detail {
 
+/// By default, that of split cells.
+struct PartitionRule {
+  double weak_bond = 0.15;
+  /// Any two sets count as joined by this share of the total, so a set with less than 2% of it is
+  /// never left by itself.
+  double crumb = 0.003;
+  int most_sets = kernels::max_parts;
+};
+
 /// The *bond* of two sets is w/D₁ + w/D₂, with w the weight between them and D the sum over all
 /// faces of a set's unknowns. The weaker it is, the less a smoother can do about a difference
 /// between them. The halves of an uncut block have a bond of 1/3.
@@ -29,10 +38,10 @@ class BlockGraph {
   }
 
   /// Merges the sets with the strongest bond until all bonds are weak. Returns how many are left.
-  OCTOMG_INLINE int partition() {
+  OCTOMG_INLINE int partition(PartitionRule rule = {}) {
     while (sets_ > 1) {
-      const Bond bond = strongest_bond();
-      if (bond.strength < weak_bond && sets_ <= kernels::max_parts) break;
+      const Bond bond = strongest_bond(rule.crumb);
+      if (bond.strength < rule.weak_bond && sets_ <= rule.most_sets) break;
       merge(bond.lower, bond.upper);
     }
     return sets_;
@@ -41,17 +50,12 @@ class BlockGraph {
   OCTOMG_INLINE int set_of(int unknown) const { return set_of_[unknown]; }
 
  private:
-  static constexpr double weak_bond = 0.15;
-  /// Any two sets count as joined by this share of the total, so a set with less than 2% of it is
-  /// never left by itself.
-  static constexpr double crumb = 0.003;
-
   struct Bond {
     double strength;
     int lower, upper;
   };
 
-  OCTOMG_INLINE Bond strongest_bond() const {
+  OCTOMG_INLINE Bond strongest_bond(double crumb) const {
     double inverse[Capacity];
     for (int n = 0; n < sets_; ++n) {
       if (diagonal_[n] == 0) return {1, 0, kernels::greater(n, 1)};

@@ -5,6 +5,7 @@
 
 #include "octomg/core/detail/region.hpp"
 #include "octomg/grid/detail/tree.hpp"
+#include "octomg/hierarchy/detail/seams.hpp"
 #include "octomg/hierarchy/detail/sparse_lists.hpp"
 #include "octomg/kernels/prolong_from_zero.hpp"
 
@@ -23,21 +24,16 @@ std::bitset<tile_blocks> blocks_to_split(const Hierarchy<Real>& hierarchy, int t
   return hierarchy.is_cut(tile) ? hierarchy.tangled_blocks(tile) : 0;
 }
 
-/// Whether a periodic axis ends inside a tile. BridgeSeams then departs from R·A·P.
-bool has_seams(const Grid& grid, int level) {
-  const int tile = tile_side << std::max(grid.tree().base_level - level, 0);
-  const Domain& domain = grid.domain();
-  for (int axis = 0; axis < 3; ++axis) {
-    if (domain.periodic[axis] && domain.cells[axis] % tile != 0) return true;
-  }
-  return false;
+/// Parts would not be repeated along a short periodic axis, and aggregation does not know of them.
+bool stays_whole(const Grid& grid, int level) {
+  return has_repeats(grid, level) || (seam_level(grid) > 0 && level <= seam_level(grid));
 }
 
 /// The blocks of a level that may have to be divided: the tangled ones, and those with parts.
 template <class Real>
 std::vector<Index> suspects(const Hierarchy<Real>& hierarchy, int level, const SparseLevel& rows) {
   const Grid& grid = hierarchy.grid();
-  if (has_seams(grid, level - 1)) return {};
+  if (stays_whole(grid, level - 1)) return {};
   std::set<Index> blocks;
   for (const auto& tiles : {grid.tree().leaves_on(level), grid.tree().inner_on(level)}) {
     for (const int tile : tiles) {

@@ -143,10 +143,13 @@ void read_equation(const Entry& table, const std::string& variables, Case& out) 
 }
 
 Options read_solver(const Entry& table) {
-  table.with_keys({"preconditioner", "cycle", "krylov", "precision", "tolerance", "max_iterations",
-                   "omega", "sweeps", "coarsest_sweeps", "cut_sweeps", "tangled_sweeps",
-                   "split_cells", "overcorrection", "correction", "junction", "uniform_tiles",
-                   "form", "team_size", "vector_length"});
+  table.with_keys({"preconditioner", "cycle",          "krylov",
+                   "precision",      "tolerance",      "max_iterations",
+                   "omega",          "sweeps",         "coarsest_sweeps",
+                   "cut_sweeps",     "tangled_sweeps", "split_cells",
+                   "overcorrection", "correction",     "junction",
+                   "uniform_tiles",  "form",           "team_size",
+                   "vector_length",  "aggregation",    "stop"});
   Options options;
   table["preconditioner"].choose(options.preconditioner, {"galerkin", "geometric", "none"});
   table["cycle"].choose(options.cycle, {"auto", "V", "W"});
@@ -160,6 +163,8 @@ Options read_solver(const Entry& table) {
   table["cut_sweeps"].read(options.cut_sweeps);
   table["tangled_sweeps"].read(options.tangled_sweeps);
   table["split_cells"].read(options.split_cells);
+  table["aggregation"].read(options.aggregation);
+  table["stop"].choose(options.stop, {"flux", "residual"});
   table["overcorrection"].read(options.overcorrection);
   table["correction"].choose(options.correction, {"fas", "standard"});
   table["junction"].choose(options.junction, {"conservative", "direct"});

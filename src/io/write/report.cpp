@@ -28,6 +28,8 @@ std::string to_json(const Report& report) {
                {"iterations", result.iterations},
                {"history", result.history},
                {"residual", result.residual},
+               {"imbalance", result.imbalance},
+               {"aggregated", result.aggregated},
                {"leaf_tiles", report.leaf_tiles},
                {"leaf_cells", 512 * report.leaf_tiles},
                {"unknowns", report.unknowns},

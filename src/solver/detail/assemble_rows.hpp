@@ -19,6 +19,7 @@ class RowAssembler {
       : records_(hierarchy.records_on_host()),
         a_{hierarchy.grid().tree().topology(), hierarchy.stencils().data(), records_.data()},
         junction_(junction),
+        unit_(hierarchy.unit()),
         row_of_cell_(hierarchy.grid().cell_count(), -1) {}
 
   MatrixRows assemble() {
@@ -54,7 +55,7 @@ class RowAssembler {
   using CellAt = kernels::CellAt;
 
   void add(CellAt cell, double value) {
-    if (value != 0) entries_.emplace_back(row_of_cell_[cell.index()], value);
+    if (value != 0) entries_.emplace_back(row_of_cell_[cell.index()], unit_ * value);
   }
 
   void add_difference(CellAt from, CellAt to, double weight) {
@@ -95,6 +96,7 @@ class RowAssembler {
   std::vector<kernels::TileCoefficients<Real>> records_;
   kernels::Matrix<Real> a_;
   Junction junction_;
+  double unit_;
   std::vector<int> row_of_cell_;
   std::vector<std::pair<int, double>> entries_;
 };

@@ -2,17 +2,20 @@
 #pragma once
 
 #include "octomg/discretization/detail/regions.hpp"
-#include "octomg/solver/detail/leaf_operator.hpp"
-#include "octomg/solver/detail/multigrid.hpp"
-#include "octomg/solver/result.hpp"
+#include "octomg/solver/detail/pace.hpp"
+#include "octomg/solver/detail/stopping_rule.hpp"
 
 namespace octomg::detail {
 
-template <class Real>
+/// The coefficients are in Real, and the vectors in T.
+template <class Real, class T>
 struct LinearSystem {
   const LeafOperator<Real>& a;
-  const Multigrid<Real>* preconditioner;  ///< null for none
   const Regions& regions;
+  /// Sets its first field to about A⁻¹ times the second. Empty for no preconditioner.
+  std::function<void(kernels::TileField<T>, kernels::TileField<T>, Pace)> precondition;
+  Pace first_pace;
+  bool has_fallback;  ///< a slow iteration then gives up
 };
 
 /// The dot products of an iteration, which stay on the device.
@@ -22,7 +25,7 @@ struct Products {
 };
 
 /// Owns the vectors, which depend on the grid alone.
-template <class Real>
+template <class Real, class T>
 class ConjugateGradients {
  public:
   ConjugateGradients(const Grid& grid, const Options& options);
@@ -30,31 +33,34 @@ class ConjugateGradients {
   /// Needed when tiles change between empty and active: kernels count on zeros in empty ones.
   void clear() const;
 
-  /// b must be in the range of the operator, with this norm, which is positive.
-  Result solve(const LinearSystem<Real>& system, const Array<const double>& b, double b_norm,
-               const CellField& x, Start start) const;
+  /// Adds its iterations to `result`, and leaves the true residual of x there and in the rule.
+  /// Returns false if it gave up.
+  bool solve(const LinearSystem<Real, T>& system, StoppingRule<Real>& rule, const CellField& x,
+             Start start, Result& result) const;
 
  private:
   struct Vectors {
-    kernels::TileField<Real> r, z, p, q;
+    kernels::TileField<T> r, z, p, q;
   };
 
-  void precondition(const LinearSystem<Real>& system, const Vectors& v, Pace pace) const;
+  void precondition(const LinearSystem<Real, T>& system, const Vectors& v, Pace pace) const;
   /// Absent when the iteration starts afresh from z.
   std::optional<kernels::Ratio> beta(const LeafOperator<Real>& a, const Vectors& v, Pace pace,
                                      int iteration) const;
   kernels::Ratio alpha(int iteration) const;
-  double advance(const LeafOperator<Real>& a, const Vectors& v, const CellField& x,
-                 kernels::Ratio step, double scale) const;
+  ResidualSums advance(const LeafOperator<Real>& a, const Vectors& v, const CellField& x,
+                       kernels::Ratio step, double x_scale) const;
 
   Grid grid_;
   Options options_;
-  Buffer<Real> r_, z_, p_, q_;
+  bool is_single_;  ///< x too is summed in single precision
+  Buffer<T> r_, z_, p_, q_;
   Array<float> single_x_;
   Array<Products> products_;
 };
 
-extern template class ConjugateGradients<float>;
-extern template class ConjugateGradients<double>;
+extern template class ConjugateGradients<float, float>;
+extern template class ConjugateGradients<float, double>;
+extern template class ConjugateGradients<double, double>;
 
 }  // namespace octomg::detail

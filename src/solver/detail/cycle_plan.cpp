@@ -47,7 +47,7 @@ class CyclePlanner {
   /// The paper's Algorithm 4, or its Algorithm 2. With `from_zero`, u counts as zero on this level.
   void cycle(int level, bool from_zero) {
     const LevelTiles& tiles = levels_[level];
-    if (level == settings_.coarsest) {
+    if (level == settings_.coarsest || tiles.is_seam_level) {
       return list_.solve_coarsest(levels_, level, options_.coarsest_sweeps, settings_.omega,
                                   from_zero);
     }
@@ -64,6 +64,7 @@ class CyclePlanner {
                  settings_.tangled_omega);
 
     list_.add(Operation::restrict, level, tiles.all, standard ? 0.5 : settings_.beta / 2, fas);
+    list_.repeat(levels_, level - 1);
     if (is_composite)
       list_.add(fas ? Operation::add_flux : Operation::clear, level - 1, below.inner);
     for (int visit = 0; visit < visits_[level]; ++visit)

@@ -12,6 +12,7 @@ template <class Real>
 LeafOperator<Real>::LeafOperator(const Hierarchy<Real>& hierarchy, const Options& options)
     : grid_(hierarchy.grid()),
       matrix_(hierarchy.matrix()),
+      unit_(hierarchy.unit()),
       launch_(launch_of(options)),
       direct_(options.junction == Junction::direct),
       tile_sums_(filled<Sums>("tile_sums", grid_.tile_count())),
@@ -32,48 +33,45 @@ LeafOperator<Real>::LeafOperator(const Hierarchy<Real>& hierarchy, const Options
 }
 
 template <class Real>
-void LeafOperator<Real>::apply(Field<Real> p, Field<Real> r, Field<Real> q, Sums* total) const {
+template <class T>
+void LeafOperator<Real>::apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) const {
   kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
-                         kernels::AverageUp<Real, Real>{matrix_, p});
-  for_leaves("octomg::apply", kernels::Apply<Real>{matrix_, p, r, q, sums()});
+                         kernels::AverageUp<Real, T>{matrix_, p});
+  for_leaves("octomg::apply", kernels::Apply<Real, T>{matrix_, p, r, q, sums()});
   if (direct_) {
-    for_leaves("octomg::direct_junctions",
-               kernels::AddDirectJunctions<Real, Real>{matrix_, p, q, 1});
-    for_leaves("octomg::dot", kernels::Dot<Real>{p, q, sums()});
+    for_leaves("octomg::direct_junctions", kernels::AddDirectJunctions<Real, T>{matrix_, p, q, 1});
+    for_leaves("octomg::dot", kernels::Dot<T>{p, q, sums()});
   }
   add_up(total);
 }
 
 template <class Real>
 template <class Out>
-double LeafOperator<Real>::true_residual(const CellField& x, const Array<const double>& b,
-                                         double scale, Field<Out> r) const {
+ResidualSums LeafOperator<Real>::true_residual(const CellField& x, const Array<const double>& b,
+                                               double scale, Field<Out> r) const {
   const Field<double> solution = with_means(x);
   if (direct_) {
     detail::copy(direct_rhs_, b);
     for_leaves("octomg::direct_junctions",
                kernels::AddDirectJunctions<Real, double>{
-                   matrix_, solution, leaf_field(direct_rhs_.data(), grid_), -1});
+                   matrix_, solution, leaf_field(direct_rhs_.data(), grid_), -unit_});
   }
   const double* const rhs = direct_ ? direct_rhs_.data() : b.data();
-  return norm_after("octomg::true_residual",
-                    kernels::TrueResidual<Real, Out>{matrix_, solution, leaf_field(rhs, grid_), r,
-                                                     scale, sums()});
+  const Sums total =
+      sums_after("octomg::true_residual",
+                 kernels::TrueResidual<Real, Out>{matrix_, solution, leaf_field(rhs, grid_), r,
+                                                  scale, unit_, sums()});
+  return {std::sqrt(total.first), total.second};
 }
 
 template <class Real>
-void LeafOperator<Real>::dot(Field<Real> a, Field<Real> b, Sums* total) const {
-  for_leaves("octomg::dot", kernels::Dot<Real>{a, b, sums()});
-  add_up(total);
-}
-
-template <class Real>
-double LeafOperator<Real>::norm(const double* values) const {
+Norms LeafOperator<Real>::norms(const double* values) const {
   const auto scaled = [&](double scale) { return rescale<double, Real>(values, scale, nullptr); };
-  const double plain = scaled(1);
-  if (plain > 1e-140 && plain < 1e140) return plain;
-  const double scale = plain < 1 ? 1e200 : 1e-200;
-  return scaled(scale) / scale;
+  const Norms plain = scaled(1);
+  if (plain.two > 1e-140 && plain.two < 1e140) return plain;
+  const double scale = plain.two < 1 ? 1e200 : 1e-200;
+  const Norms safe = scaled(scale);
+  return {safe.two / scale, safe.one / scale};
 }
 
 template <class Real>
@@ -91,11 +89,17 @@ void LeafOperator<Real>::add_up(Sums* total) const {
 
 template class LeafOperator<float>;
 template class LeafOperator<double>;
-template double LeafOperator<float>::true_residual(const CellField&, const Array<const double>&,
-                                                   double, Field<float>) const;
-template double LeafOperator<float>::true_residual(const CellField&, const Array<const double>&,
-                                                   double, Field<double>) const;
-template double LeafOperator<double>::true_residual(const CellField&, const Array<const double>&,
-                                                    double, Field<double>) const;
+template void LeafOperator<float>::apply(Field<float>, Field<float>, Field<float>, Sums*) const;
+template void LeafOperator<float>::apply(Field<double>, Field<double>, Field<double>, Sums*) const;
+template void LeafOperator<double>::apply(Field<double>, Field<double>, Field<double>, Sums*) const;
+template ResidualSums LeafOperator<float>::true_residual(const CellField&,
+                                                         const Array<const double>&, double,
+                                                         Field<float>) const;
+template ResidualSums LeafOperator<float>::true_residual(const CellField&,
+                                                         const Array<const double>&, double,
+                                                         Field<double>) const;
+template ResidualSums LeafOperator<double>::true_residual(const CellField&,
+                                                          const Array<const double>&, double,
+                                                          Field<double>) const;
 
 }  // namespace octomg::detail

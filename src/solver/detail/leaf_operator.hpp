@@ -3,10 +3,17 @@
 
 #include "octomg/hierarchy/detail/hierarchy.hpp"
 #include "octomg/kernels/vector_updates.hpp"
+#include "octomg/solver/detail/right_hand_side.hpp"
 #include "octomg/solver/detail/workspace.hpp"
 
 namespace octomg::detail {
 
+/// A residual's 2-norm and its sum.
+struct ResidualSums {
+  double norm, sum;
+};
+
+/// Its kernels apply the stored matrix, which is A over `unit`.
 template <class Real>
 class LeafOperator {
  public:
@@ -17,26 +24,32 @@ class LeafOperator {
   LeafOperator(const Hierarchy<Real>& hierarchy, const Options& options);
 
   /// q = A·p. Leaves p·q and r·p in *total, on the device.
-  void apply(Field<Real> p, Field<Real> r, Field<Real> q, Sums* total) const;
+  template <class T>
+  void apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) const;
 
-  /// r = scale·(b − A·x), evaluated in double. Returns ‖r‖₂.
+  /// r = scale·(b − A·x), evaluated in double.
   template <class Out>
-  double true_residual(const CellField& x, const Array<const double>& b, double scale,
-                       Field<Out> r) const;
+  ResidualSums true_residual(const CellField& x, const Array<const double>& b, double scale,
+                             Field<Out> r) const;
 
   /// Leaves a·b in total->first, on the device.
-  void dot(Field<Real> a, Field<Real> b, Sums* total) const;
-
-  /// to = scale·from in the active cells, unless `to` is null. Returns its 2-norm.
-  template <class From, class To>
-  double rescale(const From* from, double scale, To* to) const {
-    return norm_after("octomg::rescale",
-                      kernels::Rescale<Real, From, To>{matrix_, leaf_field(from, grid_),
-                                                       leaf_field(to, grid_), scale, sums()});
+  template <class T>
+  void dot(Field<T> a, Field<T> b, Sums* total) const {
+    for_leaves("octomg::dot", kernels::Dot<T>{a, b, sums()});
+    add_up(total);
   }
 
-  /// The 2-norm over the active cells, safe from overflow and underflow.
-  double norm(const double* values) const;
+  /// to = scale·from in the active cells, unless `to` is null. Returns its norms.
+  template <class From, class To>
+  Norms rescale(const From* from, double scale, To* to) const {
+    const Sums total = sums_after(
+        "octomg::rescale", kernels::Rescale<Real, From, To>{matrix_, leaf_field(from, grid_),
+                                                            leaf_field(to, grid_), scale, sums()});
+    return {std::sqrt(total.first), total.second};
+  }
+
+  /// Over the active cells, safe from overflow and underflow.
+  Norms norms(const double* values) const;
 
   /// A caller's field with the block means that T-junctions need.
   Field<double> with_means(const CellField& x) const;
@@ -46,16 +59,18 @@ class LeafOperator {
     kernels::for_each_tile(label, launch_, leaves_.list(), kernel);
   }
 
-  /// Runs a kernel that leaves sums of squares, and waits for the root of their total.
+  /// Runs a kernel that leaves sums, and waits for their total.
   template <class Kernel>
-  double norm_after(const std::string& label, const Kernel& kernel) const {
+  Sums sums_after(const std::string& label, const Kernel& kernel) const {
     for_leaves(label, kernel);
     add_up(total_.data());
     download(total_, total_on_host_);
-    return std::sqrt(total_on_host_[0].first);
+    return total_on_host_[0];
   }
 
   const kernels::Matrix<Real>& matrix() const { return matrix_; }
+  const Grid& grid() const { return grid_; }
+  double unit() const { return unit_; }
   Sums* sums() const { return tile_sums_.data(); }
 
  private:
@@ -63,6 +78,7 @@ class LeafOperator {
 
   Grid grid_;
   kernels::Matrix<Real> matrix_;
+  double unit_;
   kernels::Launch launch_;
   bool direct_;
   TileSet leaves_, junctions_;

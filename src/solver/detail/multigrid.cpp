@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "octomg/core/detail/region.hpp"
+#include "octomg/hierarchy/detail/seams.hpp"
 #include "octomg/solver/detail/sawtooth.hpp"
 #include "octomg/solver/detail/workspace.hpp"
 
@@ -16,7 +17,7 @@ struct Names {
 };
 
 const Names& names_of(kernels::Operation operation) {
-  static const std::array<Names, 11> names = {{{"clear", "octomg::clear"},
+  static const std::array<Names, 12> names = {{{"clear", "octomg::clear"},
                                                {"smooth", "octomg::smooth_from_zero"},
                                                {"smooth", "octomg::smooth"},
                                                {"smooth", "octomg::smooth"},
@@ -26,7 +27,8 @@ const Names& names_of(kernels::Operation operation) {
                                                {"prolong", "octomg::prolong"},
                                                {"prolong", "octomg::prolong_from_zero"},
                                                {"prolong", "octomg::interpolate_split"},
-                                               {"smooth", "octomg::sweep_lone_block"}}};
+                                               {"smooth", "octomg::sweep_lone_block"},
+                                               {"restrict", "octomg::repeat"}}};
   return names.at(static_cast<std::size_t>(operation));
 }
 
@@ -67,9 +69,7 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
   for (int level = 0; level <= tree.finest_level; ++level) {
     const std::vector<int> leaves = hierarchy.active(tree.leaves_on(level));
     const std::vector<int> inner = hierarchy.active(tree.inner_on(level));
-    std::vector<int> all(leaves.size() + inner.size());
-    std::merge(leaves.begin(), leaves.end(), inner.begin(), inner.end(), all.begin(),
-               [&](int a, int b) { return morton_less(tree.nodes[a].at, tree.nodes[b].at); });
+    const std::vector<int> all = hierarchy.active(tree.all_on(level));
     const auto those = [&](const auto& holds) {
       std::vector<int> tiles;
       std::copy_if(all.begin(), all.end(), std::back_inserter(tiles), holds);
@@ -86,6 +86,13 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
   const std::vector<TileSet> sets = TileSet::several(lists, &topology);
   for (auto set = sets.begin(); set != sets.end(); set += 6)
     levels_.push_back({set[0], set[1], set[2], set[3], set[4], set[5]});
+  for (int level = 0; level <= tree.finest_level; ++level)
+    levels_[level].has_repeats = has_repeats(hierarchy.grid(), level);
+  if (const int level = seam_level(hierarchy.grid()); level > 0) {
+    levels_[level].is_seam_level = true;
+    small_levels_ = 0;
+    below_seams_.emplace(hierarchy, options, level);
+  }
   const auto uploaded = [](const std::vector<kernels::Step>& steps) {
     return Plan{steps, to_device("cycle_steps", steps)};
   };
@@ -113,7 +120,13 @@ void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real>
                                 static_cast<int>(end - step)});
       step = end;
     }
-    for (; step != end; ++step) launch_step(*step, fields, launch_);
+    for (; step != end; ++step) {
+      if (step->operation == kernels::Operation::aggregate) {
+        below_seams_->apply(u, b, step->from_zero);
+      } else {
+        launch_step(*step, fields, launch_);
+      }
+    }
   }
 }
 

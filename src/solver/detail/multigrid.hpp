@@ -2,6 +2,7 @@
 #pragma once
 
 #include "octomg/hierarchy/detail/splitting.hpp"
+#include "octomg/solver/detail/aggregation_cycle.hpp"
 #include "octomg/solver/detail/cycle_plan.hpp"
 #include "octomg/solver/detail/pace.hpp"
 
@@ -30,6 +31,7 @@ class Multigrid {
   kernels::Matrix<Real> matrix_;
   Splitting<Real> splitting_;
   kernels::Launch launch_;
+  std::optional<AggregationCycle<Real, Real>> below_seams_;
   std::vector<LevelTiles> levels_;
   std::vector<std::string> level_names_;
   Plan symmetric_;

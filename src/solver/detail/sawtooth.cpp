@@ -22,8 +22,8 @@ class Sawtooth {
   /// With `from_zero`, u counts as zero on this level and all below it.
   void cycle(int level, Visit visit, bool from_zero) {
     const TileSet& all = levels_[level].all;
-    if (level == 0)
-      return list_.solve_coarsest(levels_, 0, options_.coarsest_sweeps,
+    if (level == 0 || levels_[level].is_seam_level)
+      return list_.solve_coarsest(levels_, level, options_.coarsest_sweeps,
                                   options_.omega.value_or(1.1), from_zero);
     const LevelTiles& below = levels_[level - 1];
     const bool fas = !from_zero && below.leaves.size() > 0;
@@ -32,6 +32,7 @@ class Sawtooth {
 
     list_.add(from_zero ? Operation::restrict_from_zero : Operation::restrict, level, all, beta / 2,
               fas);
+    list_.repeat(levels_, level - 1);
     if (fas) list_.add(Operation::add_flux, level - 1, below.inner);
     cycle(level - 1, visits_[level] == 1 ? Visit::only : Visit::first, !fas);
     if (visits_[level] == 2) cycle(level - 1, Visit::second, false);

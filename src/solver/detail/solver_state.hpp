@@ -9,11 +9,13 @@ namespace octomg::detail {
 
 /// All that Solver::update replaces, but for the coefficients.
 struct PosedProblem {
-  PosedProblem(const Grid& grid, const Problem& problem)
+  PosedProblem(const Grid& grid, const Problem& problem, Precision precision)
       : discrete(grid, problem),
         regions(discrete),
         side_velocities(discrete),
-        wall_motion(discrete) {}
+        wall_motion(discrete) {
+    if (precision != Precision::double_) discrete.round_to_single();
+  }
 
   Discretization discrete;
   Regions regions;

@@ -10,7 +10,8 @@ namespace octomg::detail {
 /// A level's tiles that hold active cells.
 struct LevelTiles {
   TileSet all, leaves, inner, irregular, tangled;
-  TileSet split;  ///< those with aggregates
+  TileSet split;                                    ///< those with aggregates
+  bool is_seam_level = false, has_repeats = false;  ///< see seams.hpp
 };
 
 class StepList {
@@ -25,6 +26,11 @@ class StepList {
           "a W-cycle on this many levels passes the limit of 2 million steps; use solver.cycle = "
           "\"auto\" or \"V\"");
     }
+  }
+
+  /// Follows each restriction to a level.
+  void repeat(const std::vector<LevelTiles>& levels, int level) {
+    if (levels[level].has_repeats) add(Operation::repeat, level, levels[level].all);
   }
 
   void half_sweep(int level, const TileSet& tiles, int colour, double omega) {
@@ -48,8 +54,12 @@ class StepList {
   void solve_coarsest(const std::vector<LevelTiles>& levels, int level, int sweeps, double omega,
                       bool from_zero) {
     const TileSet& tiles = levels[level].all;
+    if (levels[level].is_seam_level) {
+      steps_.push_back({Operation::aggregate, level, tiles.list(), 0, false, 0, from_zero});
+      return;
+    }
     // A split cell on level 0 would have its aggregates on level 1.
-    if (level == 0 && tiles.size() > 0 && levels[1].split.size() == 0) {
+    if (level == 0 && tiles.size() > 0 && !levels[0].has_repeats && levels[1].split.size() == 0) {
       steps_.push_back(
           {Operation::sweep_lone_block, 0, tiles.list(), omega, false, sweeps, from_zero});
       return;

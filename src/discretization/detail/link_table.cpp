@@ -1,0 +1,61 @@
+#include <numeric>
+
+#include "octomg/discretization/detail/links.hpp"
+
+namespace octomg::detail {
+
+LinkTable::LinkTable(const std::vector<Link>& unsorted, int tile_count, int owner_count)
+    : conductance_by_owner(owner_count) {
+  std::vector<Index> starts(tile_count + 1);
+  for (const Link& link : unsorted) ++starts[link.cell / kernels::tile_cells + 1];
+  std::vector<int> linked;
+  for (int tile = 0; tile < tile_count; ++tile) {
+    if (starts[tile + 1] > 0) linked.push_back(tile);
+  }
+  tiles = TileSet(linked);
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  first = to_device("first_link", starts);
+  std::vector<Link> sorted(unsorted.size());
+  for (const Link& link : unsorted) sorted[starts[link.cell / kernels::tile_cells]++] = link;
+  links = to_device("links", sorted);
+
+  std::vector<Index> runs;
+  for (Index n = 0; n < length(sorted); ++n) {
+    const Link& link = sorted[n];
+    conductance_by_owner[link.owner] += link.conductance;
+    conductance += link.conductance;
+    gross_offset += std::abs(link.offset);
+    if (n > 0 && link.owner == run_owners.back() && n - runs.back() < 64) continue;
+    runs.push_back(n);
+    run_owners.push_back(link.owner);
+  }
+  runs.push_back(length(sorted));
+  run_starts = to_device("link_runs", runs);
+  run_sums = uninitialized<kernels::Sums<double>>("link_sums", length(run_owners));
+}
+
+Outflows LinkTable::outflows(const double* p, double constant) const {
+  const Link* const all = links.data();
+  const Index* const starts = run_starts.data();
+  kernels::Sums<double>* const sums = run_sums.data();
+  Kokkos::parallel_for(
+      "octomg::link_fluxes", kernels::Range(0, length(run_sums)), KOKKOS_LAMBDA(Index run) {
+        kernels::Sums<double> sum;
+        for (Index n = starts[run]; n < starts[run + 1]; ++n) {
+          const double flux =
+              all[n].conductance * (p != nullptr ? p[all[n].cell] : constant) - all[n].offset;
+          sum.first += flux;
+          sum.second += fabs(flux);
+        }
+        sums[run] = sum;
+      });
+  Outflows out{std::vector<double>(conductance_by_owner.size())};
+  std::size_t run = 0;
+  for (const kernels::Sums<double>& sum : to_host(run_sums)) {
+    out.by_owner[run_owners[run++]] += sum.first;
+    out.gross += sum.second;
+  }
+  return out;
+}
+
+}  // namespace octomg::detail

@@ -1,0 +1,16 @@
+// Coarsens a sparse level by matching strongly connected rows in pairs, three times over.
+#pragma once
+
+#include "octomg/hierarchy/detail/graph.hpp"
+
+namespace octomg::detail {
+
+struct Coarsening {
+  Aggregates aggregates;
+  Graph coarse;
+};
+
+/// The coarse graph has fewer rows, and may have none. The result does not depend on the threads.
+Coarsening coarsen_by_matching(const Graph& graph);
+
+}  // namespace octomg::detail

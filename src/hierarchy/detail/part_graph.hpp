@@ -1,0 +1,27 @@
+// From tiles to the first sparse level: a row for each strongly connected part of a block.
+#pragma once
+
+#include "octomg/core/detail/tile_set.hpp"
+#include "octomg/hierarchy/detail/graph.hpp"
+#include "octomg/kernels/stencil.hpp"
+
+namespace octomg::detail {
+
+/// Tiles that cover the fluid once: all the leaves, or one level no finer than the base.
+struct Cover {
+  TileSet tiles;
+  bool is_leaves;
+  int tile_count;  ///< above the number of any of them
+};
+
+struct PartGraph {
+  Array<kernels::BlockParts> parts;  ///< by tile and block
+  Graph graph;
+};
+
+/// Pᵀ·A·P, but volume terms count `overcorrection` times, since they need none.
+template <class Real>
+PartGraph divide_into_parts(const kernels::Matrix<Real>& matrix, const Cover& cover,
+                            double overcorrection);
+
+}  // namespace octomg::detail

@@ -1,0 +1,96 @@
+#include "octomg/solver/detail/aggregation_cycle.hpp"
+
+#include "octomg/core/detail/region.hpp"
+#include "octomg/kernels/part_transfers.hpp"
+#include "octomg/kernels/smooth.hpp"
+#include "octomg/solver/detail/workspace.hpp"
+
+namespace octomg::detail {
+
+template <class Real, class T>
+AggregationCycle<Real, T>::AggregationCycle(const Hierarchy<Real>& hierarchy,
+                                            const Options& options, std::optional<int> level)
+    : matrix_(hierarchy.matrix()),
+      launch_(launch_of(options)),
+      cycles_(level ? 2 : 1),
+      sweeps_(level ? 2 : options.sweeps),
+      omega_(static_cast<T>(level ? 1.15 : options.omega.value_or(1.15))) {
+  const ProfileRegion region("octomg::aggregation");
+  const Tree& tree = hierarchy.grid().tree();
+  std::vector<std::vector<int>> lists(2);  // all, those at T-junctions, and then by level
+  for (int n = level.value_or(tree.base_level); n <= level.value_or(tree.finest_level); ++n) {
+    lists.push_back(hierarchy.active(level ? tree.all_on(n) : tree.leaves_on(n)));
+    for (const int tile : lists.back()) {
+      lists[0].push_back(tile);
+      if (tree.nodes[tile].coarser != 0) lists[1].push_back(tile);
+    }
+  }
+  const kernels::Topology topology = tree.topology();
+  const std::vector<TileSet> sets = TileSet::several(lists, &topology);
+  all_ = sets[0];
+  junctions_ = sets[1];
+  by_level_.assign(sets.begin() + 2, sets.end());
+  PartGraph divided =
+      divide_into_parts(matrix_, {all_, !level, level ? tree.tile_count() : tree.leaf_count},
+                        aggregate_overcorrection);
+  parts_ = divided.parts;
+  coarse_.emplace(std::move(divided.graph));
+}
+
+template <class Real, class T>
+void AggregationCycle<Real, T>::apply(kernels::TileField<T> u, kernels::TileField<T> b,
+                                      bool from_zero) const {
+  const ProfileRegion region("aggregation");
+  for (int n = 0; n < cycles_; ++n) cycle(u, b, from_zero && n == 0);
+}
+
+template <class Real, class T>
+void AggregationCycle<Real, T>::cycle(kernels::TileField<T> u, kernels::TileField<T> b,
+                                      bool from_zero) const {
+  using namespace kernels;
+  if (from_zero) {
+    for_each_tile("octomg::smooth_from_zero", launch_, all_.list(),
+                  SmoothFromZero<Real, T>{matrix_, u, b, omega_});
+  }
+  // A last black half-sweep before the correction would save no iteration.
+  for (int half = from_zero ? 1 : 0; half + 1 < 2 * sweeps_; ++half)
+    half_sweep(u, b, half % 2, omega_);
+  average_up(u);
+  fill(coarse_->b(), 0.0);
+  for_each_tile("octomg::restrict_to_parts", launch_, all_.list(),
+                RestrictToParts<Real, T>{matrix_, u, b, parts_.data(), coarse_->b().data()});
+  for_each_tile(
+      "octomg::prolong_from_parts", launch_, all_.list(),
+      ProlongFromParts<T>{u, parts_.data(), coarse_->solve().data(), aggregate_overcorrection});
+  for (int left = 2 * sweeps_; left > 0; --left)
+    half_sweep(u, b, 1 - left % 2, left > 1 ? omega_ : 1);
+}
+
+/// Level by level, since a fine cell reads coarse leaves of either colour.
+template <class Real, class T>
+void AggregationCycle<Real, T>::half_sweep(kernels::TileField<T> u, kernels::TileField<T> b,
+                                           int colour, T omega) const {
+  using namespace kernels;
+  average_up(u);
+  for (const TileSet& tiles : by_level_) {
+    if (colour == red) {
+      for_each_tile("octomg::smooth", launch_, tiles.list(),
+                    Smooth<Real, red, T>{matrix_, u, b, omega});
+    } else {
+      for_each_tile("octomg::smooth", launch_, tiles.list(),
+                    Smooth<Real, black, T>{matrix_, u, b, omega});
+    }
+  }
+}
+
+template <class Real, class T>
+void AggregationCycle<Real, T>::average_up(kernels::TileField<T> u) const {
+  kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
+                         kernels::AverageUp<Real, T>{matrix_, u});
+}
+
+template class AggregationCycle<float, float>;
+template class AggregationCycle<float, double>;
+template class AggregationCycle<double, double>;
+
+}  // namespace octomg::detail

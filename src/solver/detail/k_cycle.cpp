@@ -1,0 +1,225 @@
+#include "octomg/solver/detail/k_cycle.hpp"
+
+#include "octomg/hierarchy/detail/matching.hpp"
+#include "octomg/kernels/stencil.hpp"
+#include "octomg/kernels/total.hpp"
+#include "octomg/solver/detail/sliced_graph.hpp"
+
+namespace octomg::detail {
+
+using namespace kernels;
+
+struct GraphLevel {
+  Array<double> b, x;
+
+  // The coarsest level has none of these.
+  Aggregates aggregates;
+  SlicedGraph graph;
+  Array<double> second, spare;
+  bool takes_two_steps = false;
+  /// By run of rows, then by run of runs, then the totals: x·Ax and x·b, the same for the second
+  /// direction y, and x·Ay.
+  Array<Sums<double>> sums;
+};
+
+namespace {
+
+constexpr int rows_in_a_run = 512;
+
+int row_runs(const GraphLevel& level) {
+  return (level.graph.rows() + rows_in_a_run - 1) / rows_in_a_run;
+}
+
+Sums<double>* totals_of(const GraphLevel& level) {
+  return level.sums.data() + (level.sums.size() - 3);
+}
+
+/// Leaves the sums of f(bundle) in *total, in an order that no thread count changes.
+template <class F>
+void sum_over_bundles(const std::string& label, const GraphLevel& level, Sums<double>* total,
+                      const F& f) {
+  constexpr int run = rows_in_a_run / bundle_rows;
+  const int bundles = level.graph.bundles();
+  const int runs = row_runs(level);
+  Sums<double>* const by_run = runs == 1 ? total : level.sums.data();
+  Kokkos::parallel_for(
+      label, Teams(runs, on_host ? 1 : 256), KOKKOS_LAMBDA(const Member& member) {
+        const int first = member.league_rank() * run;
+        const Sums<double> sums = team_sums(member, lesser(bundles - first, int{run}),
+                                            [&](int n) { return f(first + n); });
+        Kokkos::single(Kokkos::PerTeam(member), [&] { by_run[member.league_rank()] = sums; });
+      });
+  if (runs > 1) add_up({nullptr, runs}, by_run, by_run + runs, total);
+}
+
+/// spare = A·x, with x·Ax and x·b.
+void apply_graph(const GraphLevel& level, const double* x, Sums<double>* total) {
+  const SlicedView a = level.graph.view();
+  const double* const b = level.b.data();
+  double* const spare = level.spare.data();
+  sum_over_bundles(
+      "octomg::apply_sparse", level, total, KOKKOS_LAMBDA(int bundle) {
+        Sums<double> sums;
+        a.multiply(x, bundle, [&](Index row, double product) {
+          spare[row] = product;
+          sums.first += x[row] * product;
+          sums.second += x[row] * b[row];
+        });
+        return sums;
+      });
+}
+
+/// One weighted Jacobi step.
+void relax_graph(const GraphLevel& level, double omega, const double* from, double* to) {
+  const SlicedView a = level.graph.view();
+  const double* const b = level.b.data();
+  const float* const inverse = level.graph.inverse_diagonal.data();
+  Kokkos::parallel_for(
+      "octomg::smooth_sparse", Range(0, level.graph.bundles()), KOKKOS_LAMBDA(Index bundle) {
+        a.multiply(from, bundle, [&](Index row, double product) {
+          to[row] = from[row] + omega * inverse[row] * (b[row] - product);
+        });
+      });
+}
+
+void relax_graph_from_zero(const GraphLevel& level, double omega, double* to) {
+  const double* const b = level.b.data();
+  const float* const inverse = level.graph.inverse_diagonal.data();
+  Kokkos::parallel_for(
+      "octomg::smooth_sparse_from_zero", Range(0, level.graph.rows()),
+      KOKKOS_LAMBDA(Index row) { to[row] = omega * inverse[row] * b[row]; });
+}
+
+void restrict_graph(const GraphLevel& level, const double* x, double* coarse) {
+  const SlicedView a = level.graph.view();
+  const double* const b = level.b.data();
+  double* const residual = level.spare.data();
+  Kokkos::parallel_for(
+      "octomg::sparse_residual", Range(0, level.graph.bundles()), KOKKOS_LAMBDA(Index bundle) {
+        a.multiply(x, bundle, [&](Index row, double product) { residual[row] = b[row] - product; });
+      });
+  const int* const first = level.aggregates.first.data();
+  const int* const members = level.aggregates.members.data();
+  Kokkos::parallel_for(
+      "octomg::restrict_sparse", Range(0, level.aggregates.count()), KOKKOS_LAMBDA(Index row) {
+        double sum = 0;
+        for (int n = first[row]; n < first[row + 1]; ++n) sum += residual[members[n]];
+        coarse[row] = sum;
+      });
+}
+
+void prolong_graph(const GraphLevel& level, const double* coarse, double* x) {
+  const int* const row_of = level.aggregates.row_of.data();
+
+  Kokkos::parallel_for(
+      "octomg::prolong_sparse", Range(0, length(level.aggregates.row_of)),
+      KOKKOS_LAMBDA(Index row) {
+        if (row_of[row] != no_row) x[row] += aggregate_overcorrection * coarse[row_of[row]];
+      });
+}
+
+/// Takes the first direction's share from b.
+void advance_graph(const GraphLevel& level) {
+  const Sums<double>* const totals = totals_of(level);
+  const double* const product = level.spare.data();
+  double* const b = level.b.data();
+  Kokkos::parallel_for(
+      "octomg::advance_sparse", Range(0, level.graph.rows()), KOKKOS_LAMBDA(Index row) {
+        b[row] -= quotient(totals[0].second, totals[0].first) * product[row];
+      });
+}
+
+/// x becomes the combination of the directions with the least error in energy.
+void combine_directions(const GraphLevel& level) {
+  Sums<double>* const totals = totals_of(level);
+  double* const x = level.x.data();
+  const double* const y = data_or_null(level.second);
+  const double* const product = level.spare.data();
+  if (y != nullptr) {
+    sum_over_bundles(
+        "octomg::dot_sparse", level, totals + 2, KOKKOS_LAMBDA(int bundle) {
+          Sums<double> sums;
+          for (int row = bundle * bundle_rows; row < (bundle + 1) * bundle_rows; ++row)
+            sums.first += x[row] * product[row];
+          return sums;
+        });
+  }
+  Kokkos::parallel_for(
+      "octomg::combine_sparse", Range(0, level.graph.rows()), KOKKOS_LAMBDA(Index row) {
+        const double inverse = quotient(1.0, totals[0].first);
+        double value = totals[0].second * inverse * x[row];
+        if (y != nullptr) {
+          const double overlap = totals[2].first * inverse;
+          const double energy = totals[1].first - overlap * totals[2].first;
+          if (energy > 1e-12 * totals[1].first)
+            value += totals[1].second / energy * (y[row] - overlap * x[row]);
+        }
+        x[row] = value;
+      });
+}
+
+}  // namespace
+
+KCycle::KCycle(Graph graph) {
+  const int first_rows = graph.rows();
+  double visits = 1;
+  while (graph.rows() > DenseInverse::most_rows) {
+    const Coarsening next = coarsen_by_matching(graph);
+    GraphLevel& level = levels_.emplace_back();
+    level.aggregates = next.aggregates;
+    level.graph = slice(graph);
+    // Where coarsening is slow, single steps keep each level's work within that of the first.
+    level.takes_two_steps = visits * graph.rows() <= first_rows;
+    visits *= level.takes_two_steps ? 2 : 1;
+    graph = next.coarse;
+
+    const int rows = level.graph.rows();
+    level.b = filled<double>("sparse_b", rows);
+    level.x = uninitialized<double>("sparse_x", rows);
+    level.second = uninitialized<double>("sparse_y", level.takes_two_steps ? rows : 0);
+    level.spare = uninitialized<double>("sparse_spare", rows);
+    level.sums =
+        filled<Sums<double>>("sparse_sums", row_runs(level) + runs_of(row_runs(level)) + 3);
+  }
+  coarsest_ = DenseInverse(graph);
+  GraphLevel& last = levels_.emplace_back();
+  last.b = uninitialized<double>("sparse_b", graph.rows());
+  last.x = uninitialized<double>("sparse_x", graph.rows());
+}
+
+KCycle::~KCycle() = default;
+
+const Array<double>& KCycle::b() const { return levels_[0].b; }
+
+const Array<double>& KCycle::solve(std::size_t depth) const {
+  const GraphLevel& level = levels_[depth];
+  if (depth + 1 == levels_.size()) {
+    coarsest_.apply(level.b.data(), level.x.data());
+    return level.x;
+  }
+  cycle(depth, level.x.data());
+  apply_graph(level, level.x.data(), totals_of(level));
+  if (level.takes_two_steps) {
+    advance_graph(level);
+    cycle(depth, level.second.data());
+    apply_graph(level, level.second.data(), totals_of(level) + 1);
+  }
+  combine_directions(level);
+  return level.x;
+}
+
+void KCycle::cycle(std::size_t depth, double* out) const {
+  const GraphLevel& level = levels_[depth];
+  // The inverse roots of the Chebyshev polynomial of degree 2 on [0.35, 2].
+  constexpr double first_omega = 0.569;
+  constexpr double second_omega = 1.690;
+  double* const spare = level.spare.data();
+  relax_graph_from_zero(level, first_omega, spare);
+  relax_graph(level, second_omega, spare, out);
+  restrict_graph(level, out, levels_[depth + 1].b.data());
+  prolong_graph(level, solve(depth + 1).data(), out);
+  relax_graph(level, first_omega, out, spare);
+  relax_graph(level, second_omega, spare, out);
+}
+
+}  // namespace octomg::detail
