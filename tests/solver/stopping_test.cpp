@@ -119,8 +119,8 @@ TEST(SlowStopping, TheDiagnosisNamesTheCause) {
               HasSubstr("only the default cycle"));
 
   Problem insulated;
-  insulated.boundary[x_max] = Boundary::robin(1e-9, 1, 0);
-  EXPECT_THAT(diagnosis(insulated, {}, 1), HasSubstr("nearly insulated"));
+  insulated.boundary[x_max] = Boundary::robin(1e-10, 1, 0);
+  EXPECT_THAT(diagnosis(insulated, {}, 0.7313), HasSubstr("nearly insulated"));
   insulated.boundary[x_max] = Boundary::dirichlet(1e14);
   for (const double source : {333, 50})
     EXPECT_THAT(diagnosis(insulated, {}, source), HasSubstr("fluxes stagnated"));

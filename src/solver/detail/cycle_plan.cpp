@@ -96,18 +96,17 @@ std::vector<int> visits_within(const std::vector<LevelTiles>& levels, WorkBudget
   }
   const bool has_cuts = levels[root_level].irregular.size() > 0;
   const double most = (has_cuts ? budget.with_cuts : budget.without) * widest_so_far.back();
-  // Without cuts, more visits to the small levels save no iteration, and a GPU idles during them.
-  const double most_arrivals = has_cuts ? most : 4;
+  // A GPU idles on the small levels, and more than four visits to them save no iteration. With cuts
+  // it is eight, on the levels of up to eight tiles, and only if the domain fits its root tile.
+  const bool fills_root = levels.size() > root_level + 2 && levels[root_level + 2].all.size() == 64;
   std::vector<int> visits(levels.size(), 1);
   double arrivals = 1;
   for (std::size_t level = levels.size() - 1; level > root_level; --level) {
+    if (has_cuts ? arrivals >= 8 && fills_root && level <= root_level + 2 : arrivals >= 4) break;
     // Even an empty level costs its launches, so count at least a few tiles.
-    if (2 * arrivals * std::max(widest_so_far[level - 1], 4) <= most && arrivals < most_arrivals)
-      arrivals *= visits[level] = 2;
+    if (2 * arrivals * std::max(widest_so_far[level - 1], 4) <= most) arrivals *= visits[level] = 2;
   }
-  // Where the domain fits its root tile badly, single visits let the overcorrection compound, and a
-  // doubled cycle above would then diverge.
-  const bool fills_root = levels.size() > root_level + 2 && levels[root_level + 2].all.size() == 64;
+  // On a bad fit single visits let the overcorrection compound, and a doubled cycle would diverge.
   visits[root_level] = arrivals > 1 && !fills_root ? 2 : 1;
   return visits;
 }
