@@ -3,10 +3,10 @@
 The paper's W and V curves have 7 and 14 points. Each row changes one thing from its settings, and
 counts the iterations to 1e-6, and in brackets to 1e-5, where both of its curves end.
 
-Part of the gap is thus the tolerance. Most of the rest comes from the star's fins. They are thinner than a coarse cell, which then joins the fluid on
-their two sides. Without them (the sphere), with a coarse unknown on each side (split cells), or
-with solids that leak a tenth, the counts fall towards the paper's. How areas are sampled, closing
-small faces, the band and the norm do not account for the gap.
+Part of the gap is thus the tolerance. Most of the rest comes from the star's fins. They are thinner
+than a coarse cell, which then joins the fluid on their two sides. Without them (the sphere), with a
+coarse unknown on each side (split cells), or with solids that leak a tenth, the counts fall towards
+the paper's. How areas are sampled, closing small faces, the band and the norm explain little.
 """
 
 from typing import Any
