@@ -30,7 +30,6 @@ endif()
 find_package(assimp REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(muparser REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(Threads REQUIRED)
@@ -41,7 +40,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS io/*.cpp)
 add_library(octomg_io STATIC ${sources})
 octomg_configure(octomg_io HOST_ONLY)
 target_include_directories(octomg_io PUBLIC ${include_root})
-target_link_libraries(octomg_io PRIVATE assimp::assimp CLI11::CLI11 fmt::fmt muparser::muparser
+target_link_libraries(octomg_io PRIVATE assimp::assimp CLI11::CLI11 fmt::fmt $<LINK_ONLY:octomg>
   nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${STB_LIBRARY})
 # Most of it is not hot, and these libraries are slow to optimise.
 set_source_files_properties(io/arguments.cpp io/write/report.cpp io/read/case_file.cpp io/read/toml_reader.cpp

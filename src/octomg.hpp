@@ -2,6 +2,8 @@
 #pragma once
 
 #include "octomg/core/error.hpp"
+#include "octomg/core/formula.hpp"
+#include "octomg/discretization/review.hpp"
 #include "octomg/flow/diagnostics.hpp"
 #include "octomg/flow/flow.hpp"
 #include "octomg/geometry/mesh.hpp"

@@ -20,6 +20,13 @@ struct Apertures {
   OCTOMG_INLINE double area(CellAt cell, int side) const {
     return area(cell.tile, face_of(cell.at, side));
   }
+  /// The mean of the four faces that finer leaves have on a side of this cell.
+  OCTOMG_INLINE double finer_area(const Topology& topology, CellAt cell, int side) const {
+    double sum = 0;
+    topology.for_leaves_across(
+        cell, side, [&](CellAt fine, double share) { sum += share * area(fine, side ^ 1); });
+    return sum;
+  }
   OCTOMG_INLINE double volume(int tile, int cell) const {
     return slots[tile] < 0 ? whole(tile) : pool[slots[tile]].volume[cell];
   }

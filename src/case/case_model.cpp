@@ -3,48 +3,30 @@
 #include "octomg/core/detail/memory.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/io/checkpoint.hpp"
-#include "octomg/io/read/mesh_file.hpp"
 
 namespace octomg::cli {
 namespace {
 
-template <class T>
-Vec3 vec3_of(const std::array<T, 3>& a) {
-  return {a[0], a[1], a[2]};
-}
-
-Vec3 at_time(const io::Formulas& f, double time) {
-  return {f[0].at_time(time), f[1].at_time(time), f[2].at_time(time)};
-}
-
-void evaluate_formula(const io::Formula& formula, double time, const Array<const Vec3>& points,
-                      const Array<double>& values) {
-  constexpr Index run = 1024;
-  const Index count = detail::length(points);
-  const auto evaluate = [&](const Vec3* in, double* out) {
-    Kokkos::parallel_for(
-        "octomg::formula", kernels::HostRange(0, (count + run - 1) / run), [&](Index n) {
-          formula.evaluate(&in[n * run].x, out + n * run, std::min(run, count - n * run), time);
-        });
-  };
-  if (kernels::on_host) return evaluate(points.data(), values.data());
-  std::vector<double> results(count);
-  evaluate(detail::to_host(points).data(), results.data());
-  detail::upload(results, values);
+Boundary condition_of(const io::BoundaryEntry& entry, double time) {
+  Boundary condition =
+      Boundary::robin(formula(entry.a, time), formula(entry.b, time), formula(entry.value, time));
+  if (entry.velocity) condition.velocity = function_of(*entry.velocity, time);
+  condition.is_free = entry.is_free;
+  return condition;
 }
 
 std::array<Boundary, 6> boundary_of(const io::Case& settings, double time) {
   std::array<Boundary, 6> sides;
-  for (std::size_t n = 0; n < 6; ++n) {
-    const io::BoundaryEntry& side = settings.boundary[n];
-    sides[n] = Boundary::robin(function_of(side.a, time), function_of(side.b, time),
-                               function_of(side.value, time));
-    if (side.velocity) sides[n].velocity = function_of(*side.velocity, time);
-  }
+  for (std::size_t n = 0; n < 6; ++n) sides[n] = condition_of(settings.boundary[n], time);
   return sides;
 }
 
+std::optional<Function> optional_function(const std::optional<Expression>& expression) {
+  return expression ? std::optional(formula(*expression)) : std::nullopt;
+}
+
 Function lowered(const Function& f, double amount) {
+  if (amount == 0) return f;
   return Function::from_batch(
              [=](const Array<const Vec3>& points, const Array<double>& values, double /*reach*/) {
                f.evaluate(points, values);
@@ -58,7 +40,7 @@ Function lowered(const Function& f, double amount) {
 std::vector<Refinement> rules_of(const io::Case& settings, double time) {
   std::vector<Refinement> rules;
   for (const io::RefineEntry& entry : settings.refine) {
-    const Function shape = function_of(entry.shape, time);
+    const Function shape = formula(entry.shape, time);
     rules.push_back(entry.is_region ? Refinement::region(lowered(shape, entry.band), entry.levels)
                                     : Refinement::surface(shape, entry.levels, entry.band));
   }
@@ -70,22 +52,13 @@ double bytes_per_cell(const io::Case& settings) {
   const bool writes = !settings.output.directory.empty();
   return 44 + (settings.solver.precision == Precision::double_ ? 20 : 0) +
          (settings.velocity ? 28 : 0) + (writes ? (settings.velocity ? 64 : 28) : 0) +
-         (settings.beta.varies_in_space() ? 56 : 0);
+         (settings.beta.varies_in_space() || !settings.materials.empty() ? 56 : 0);
 }
 
 }  // namespace
 
-Function function_of(const io::Formula& formula, double time) {
-  if (!formula.varies_in_space()) return Function(formula.at_time(time)).named(formula.place());
-  return Function::from_batch(
-             [formula, time](const Array<const Vec3>& points, const Array<double>& values,
-                             double /*reach*/) { evaluate_formula(formula, time, points, values); })
-      .named(formula.place());
-}
-
 VectorFunction function_of(const io::Formulas& formulas, double time) {
-  return {function_of(formulas[0], time), function_of(formulas[1], time),
-          function_of(formulas[2], time)};
+  return {formula(formulas[0], time), formula(formulas[1], time), formula(formulas[2], time)};
 }
 
 CaseModel::CaseModel(io::Case settings, io::Console& console)
@@ -97,74 +70,88 @@ CaseModel::CaseModel(io::Case settings, io::Console& console)
       hash_(io::hash_bytes(case_.identity.data(), case_.identity.size())) {
   domain_.validate();
   case_.solver.validate();
-  for (const io::SolidEntry& solid : case_.solids) bodies_.push_back(load_body(solid, console));
+  for (const io::SolidEntry& solid : case_.solids)
+    solids_.emplace_back(solid.shape, domain_, hash_, console).body.seal = solid.seal;
+  for (const io::MaterialEntry& material : case_.materials)
+    materials_.emplace_back(material.shape, domain_, hash_, console);
 }
 
-Body CaseModel::load_body(const io::SolidEntry& solid, io::Console& console) {
-  Function level_set = function_of(solid.level_set);
-  Vec3 origin;
-  meshes_.emplace_back();
-  if (!solid.mesh.empty()) {
-    console.progress("reading " + solid.mesh.string());
-    io::MeshData data = io::read_mesh(solid.mesh, max_triangles);
-    for (const auto& corners : data.triangles) {
-      for (const int corner : corners)
-        hash_ = io::hash_bytes(&data.vertices.at(corner), sizeof data.vertices[0], hash_);
-    }
-    TriangleMesh mesh{{}, std::move(data.triangles)};
-    mesh.vertices.reserve(data.vertices.size());
-    for (const auto& vertex : data.vertices) mesh.vertices.push_back(vec3_of(vertex));
-    try {
-      const Bounds bounds = bounds_of(mesh);
-      if (bounds.longest_side() == 0) throw InputError("all of its vertices are the same point");
-      const double scale = solid.fit ? *solid.fit / bounds.longest_side() : solid.scale.value_or(1);
-      origin = solid.fit ? domain_.centre() : bounds.centre() * scale;
-      for (Vec3& vertex : mesh.vertices) vertex = (vertex - bounds.centre()) * scale;
-      level_set = MeshDistance(mesh).level_set().named(solid.place);
-    } catch (const InputError& error) {
-      throw InputError(detail::text(solid.mesh.string(), ": ", error.what()));
-    }
-    meshes_.back() = {bounds_of(mesh), probes_of(mesh)};
-  }
-  const auto pose = [solid, origin](double time) {
-    return Pose::from_degrees(at_time(solid.rotate, time), origin + at_time(solid.translate, time));
+/// Walls alone, on a grid that the paper's rule alone refines.
+bool CaseModel::is_the_papers() const {
+  const auto is_plain = [](const io::SolidEntry& s) {
+    return s.shape.refine == 0 && !s.dirichlet && !s.floating && !s.condition;
   };
-  return {level_set, pose, solid.refine, solid.band, solid.thin};
+  return std::none_of(case_.refine.begin(), case_.refine.end(),
+                      [](const io::RefineEntry& r) { return r.is_region; }) &&
+         std::all_of(case_.solids.begin(), case_.solids.end(), is_plain) &&
+         case_.materials.empty() && !case_.air && !case_.beta.varies_in_space();
 }
 
-Grid CaseModel::grid() const {
+Grid CaseModel::grid(io::Console& console) const {
   std::vector<Refinement> rules = rules_of(case_, 0);
-  for (const Body& body : bodies_)
-    rules.push_back(
-        Refinement::solid(placed(body.level_set, body.pose(0)), body.refine, body.band));
-  return Grid(domain_, rules,
-              static_cast<Index>(detail::memory_capacity() / bytes_per_cell(case_)));
+  for (const std::vector<CaseShape>* shapes : {&solids_, &materials_}) {
+    for (const CaseShape& shape : *shapes)
+      rules.push_back(Refinement::solid(shape.at_start, shape.body.refine, shape.body.band));
+  }
+  const auto room = static_cast<Index>(detail::memory_capacity() / bytes_per_cell(case_));
+  Grid asked(domain_, rules, room);
+  if (!case_.level_surfaces.value_or(!is_the_papers())) return asked;
+  if (case_.level_surfaces) return with_level_surfaces(asked, problem(), room);
+  try {
+    return with_level_surfaces(asked, problem(),
+                               std::min(room, std::max(16 * asked.cell_count(), Index{1} << 24)));
+  } catch (const LimitError&) {
+    console.warn(
+        "a surface crosses a change of level, where the error is of first order and still water "
+        "does not stay at "
+        "rest. Refining all of it would take many times the cells: grid.level_surfaces = true does "
+        "so if they fit, "
+        "and false accepts the grid as it is");
+    return asked;
+  }
 }
 
 Problem CaseModel::problem() const {
   Problem problem;
-  problem.beta = function_of(case_.beta);
-  problem.alpha = function_of(case_.alpha);
-  if (case_.air) problem.air = function_of(*case_.air);
+  problem.beta = formula(case_.beta);
+  problem.alpha = formula(case_.alpha);
+  problem.sampling = static_cast<Sampling>(case_.sampling);
+  problem.air = optional_function(case_.air);
   problem.boundary = boundary_of(case_, 0);
-  for (std::size_t n = 0; n < bodies_.size(); ++n) {
-    Solid& solid = problem.solids.emplace_back(placed(bodies_[n].level_set, bodies_[n].pose(0)));
-    if (case_.solids[n].dirichlet) solid.dirichlet = function_of(*case_.solids[n].dirichlet);
-    solid.thin = bodies_[n].thin;
+  for (std::size_t n = 0; n < solids_.size(); ++n) {
+    const io::SolidEntry& entry = case_.solids[n];
+    Solid& solid =
+        problem.solids.emplace_back(solids_[n].at_start, optional_function(entry.dirichlet));
+    if (entry.condition) solid.condition = condition_of(*entry.condition, 0);
+    solid.floating = entry.floating;
+    solid.seal = entry.seal;
+  }
+  for (std::size_t n = 0; n < materials_.size(); ++n) {
+    const io::MaterialEntry& entry = case_.materials[n];
+    problem.materials.push_back({materials_[n].at_start, optional_function(entry.beta),
+                                 optional_function(entry.alpha), optional_function(entry.source)});
   }
   return problem;
+}
+
+void CaseModel::check_shapes(const Grid& grid, io::Console& console) const {
+  for (std::size_t n = 0; n < solids_.size(); ++n)
+    solids_[n].check(detail::text("solid[", n, "]"), grid, console);
+  for (std::size_t n = 0; n < materials_.size(); ++n)
+    materials_[n].check(detail::text("material[", n, "]"), grid, console);
+  for (const std::string& warning : geometry_warnings(grid, problem())) console.warn(warning);
 }
 
 Scene CaseModel::scene() const {
   Scene scene;
   scene.domain = domain_;
-  scene.bodies = bodies_;
+  for (const CaseShape& solid : solids_) scene.bodies.push_back(solid.body);
   if (case_.velocity) scene.initial_velocity = function_of(*case_.velocity);
   scene.boundary = [settings = case_](double time) { return boundary_of(settings, time); };
   scene.refinement = [settings = case_](double time) { return rules_of(settings, time); };
   if (case_.flow.vorticity) {
     int levels = 1;
-    for (const Body& body : bodies_) levels = std::max(levels, body.refine);
+    for (const Body& body : scene.bodies) levels = std::max(levels, body.refine);
     scene.vorticity = {*case_.flow.vorticity, case_.flow.vorticity_levels.value_or(levels),
                        case_.flow.max_cells.value_or(0)};
   }

@@ -39,7 +39,7 @@ class FlowRun {
       if (resume) console.note("there is no checkpoint yet; starting from the beginning");
       console.progress("projecting the initial velocity");
       flow_.emplace(scene_);
-      model_.check_meshes(flow_->solver().grid(), console);
+      model_.check_shapes(flow_->solver().grid(), console);
       if (!directory_.empty()) save();
     }
   }
@@ -136,7 +136,8 @@ class FlowRun {
 
   /// A pose's origin is a mesh's centre, but may be anywhere for a level set.
   bool follows_first_solid() const {
-    return !case_.solids[0].mesh.empty() || scene_.bodies[0].level_set.evaluate({Vec3{}})[0] < 0;
+    return !case_.solids[0].shape.mesh.empty() ||
+           scene_.bodies[0].level_set.evaluate({Vec3{}})[0] < 0;
   }
 
   void finish() {

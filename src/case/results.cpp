@@ -20,6 +20,7 @@ io::Report describe(const Solver& solver, const CellField& pressure, const Resul
   io::Report report;
   report.result = result;
   report.leaf_tiles = solver.grid().tile_count();
+  report.leaf_cells = solver.grid().cells_in_domain();
   report.unknowns = solver.unknowns();
   report.fluid_volume = solver.fluid_volume();
   report.regions = solver.regions();
@@ -28,6 +29,7 @@ io::Report describe(const Solver& solver, const CellField& pressure, const Resul
   const Fluxes fluxes = solver.fluxes(pressure);
   report.boundary_flux = fluxes.boundary;
   report.solid_flux = fluxes.solids;
+  report.solid_value = solver.solid_values(pressure);
   if (fluxes.air != 0) report.air_flux = fluxes.air;
   return report;
 }

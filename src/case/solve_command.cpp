@@ -17,8 +17,7 @@ bool solve(io::Case settings, io::Console& console) {
   const std::filesystem::path& directory = given.output.directory;
 
   console.progress("building the grid");
-  const Grid grid = model.grid();
-  model.check_meshes(grid, console);
+  const Grid grid = model.grid(console);
   if (!directory.empty()) io::prepare_directory(directory);
   console.check_report_folder();
   console.progress(text("setting up ", grid.cell_count(), " cells"));
@@ -29,9 +28,11 @@ bool solve(io::Case settings, io::Console& console) {
   Solver solver(grid, model.problem(), options);
   const double setup_seconds = watch.lap();
 
+  model.check_shapes(grid, console);
+
   console.progress("evaluating the right-hand side");
   const CellField pressure = grid.cell_field();
-  const Function source = function_of(given.source);
+  const Function source = formula(given.source);
   const FaceField velocity =
       given.velocity ? grid.face_field(function_of(*given.velocity)) : FaceField();
   CellField b = given.velocity ? CellField() : solver.right_hand_side(source);
@@ -46,7 +47,7 @@ bool solve(io::Case settings, io::Console& console) {
   report.solve_seconds = solve_seconds;
   report.is_projection = given.velocity.has_value();
   if (given.exact) {
-    const ErrorNorms error = solver.error(pressure, function_of(*given.exact));
+    const ErrorNorms error = solver.error(pressure, formula(*given.exact));
     report.error_rms = error.rms;
     report.error_max = error.max;
   }
@@ -58,6 +59,7 @@ bool solve(io::Case settings, io::Console& console) {
              "Dirichlet contact. Its mean there was removed, a change of ",
              result.incompatibility, " relative to its norm"));
   }
+  for (const std::string& warning : solver.warnings(pressure)) console.warn(warning);
   console.warn_about(result, options);
   report.warnings = console.warnings();
   console.summarize(report);

@@ -1,5 +1,6 @@
 #include "octomg/core/function.hpp"
 
+#include "octomg/core/detail/enclose.hpp"
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
@@ -16,6 +17,12 @@ Function Function::from_batch(Batch batch) {
 Function Function::named(std::string name) const {
   Function copy = *this;
   copy.name_ = std::move(name);
+  return copy;
+}
+
+Function Function::with_enclosure(Enclose enclose) const {
+  Function copy = *this;
+  copy.enclose_ = std::move(enclose);
   return copy;
 }
 
@@ -39,12 +46,7 @@ void Function::evaluate(const Array<const Vec3>& points, const Array<double>& va
 }
 
 std::vector<double> Function::evaluate(const std::vector<Vec3>& points, double reach) const {
-  std::vector<double> values(points.size(), constant_.value_or(0));
-  if (!constant_ && !points.empty()) {
-    const auto on_device = detail::uninitialized<double>("values", detail::length(points));
-    evaluate(detail::to_device("points", points), on_device, reach);
-    detail::download(on_device, values);
-  }
+  std::vector<double> values = detail::unchecked_values(*this, points, reach);
   for (std::size_t n = 0; n < points.size(); ++n) {
     if (!std::isfinite(values[n]))
       detail::reject(*this, values[n], points[n], detail::Allowed::finite);

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "octomg/kernels/triple.hpp"
+#include "octomg/core/detail/enclosure.hpp"
 
 namespace octomg {
 
@@ -63,9 +63,16 @@ class Function {
   /// The same on host data. Throws InputError if a value is not finite.
   std::vector<double> evaluate(const std::vector<Vec3>& points, double reach = unlimited) const;
 
+  // The rest is for the library's own use; see detail/enclose.hpp.
+  using Enclose =
+      std::function<void(const Array<const detail::Box>&, const Array<detail::Enclosure>&)>;
+  Function with_enclosure(Enclose enclose) const;
+  const Enclose& enclosure() const { return enclose_; }
+
  private:
   std::optional<double> constant_;
   Batch batch_;
+  Enclose enclose_;
   std::string name_;
   bool is_distance_ = false;
 };

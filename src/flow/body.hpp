@@ -8,9 +8,10 @@ namespace octomg {
 struct Body {
   Function level_set;  ///< in the body's own frame, so a mesh's BVH is built once
   std::function<Pose(double time)> pose = [](double) { return Pose{}; };
-  int refine = 0;   ///< levels above the base along its surface
-  double band = 0;  ///< and this far out into the fluid
-  bool thin = false;
+  int refine = 0;     ///< levels above the base along its surface
+  double band = 0;    ///< and this far out into the fluid
+  bool thin = false;  ///< as in Solid, and so is the next
+  bool seal = true;
 };
 
 struct RigidVelocity {

@@ -25,6 +25,9 @@ Scene checked_scene(Scene scene) {
   scene.solver.stop = Stop::residual;  // a step needs a small divergence, and no flux
   if (!(scene.cfl > 0 && scene.cfl <= 8))
     throw InputError(text("flow.cfl is ", scene.cfl, "; expected above 0 and up to 8"));
+  if (!(scene.domain.tiles() * 8 == scene.domain.cells) && scene.domain.cells.x > 0)
+    throw InputError(text("grid.cells is ", scene.domain.cells,
+                          "; a flow needs multiples of 8, such as ", scene.domain.tiles() * 8));
   if (!(scene.motion_step > 0))
     throw InputError(text("motion_step is ", scene.motion_step, "; expected above 0"));
   if (scene.vorticity) {
@@ -137,6 +140,7 @@ class Flow::Stepper {
           placed(scene.bodies[n].level_set, scene.bodies[n].pose(time)));
       solid.velocity = velocities[n].as_function();
       solid.thin = scene.bodies[n].thin;
+      solid.seal = scene.bodies[n].seal;
     }
     return problem;
   }

@@ -1,10 +1,12 @@
 #include "octomg/grid/grid.hpp"
 
+#include <algorithm>
+
 #include "octomg/core/detail/region.hpp"
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
-#include "octomg/grid/detail/tree.hpp"
+#include "octomg/grid/detail/reject.hpp"
 
 namespace octomg {
 
@@ -33,7 +35,9 @@ Grid::Grid(const Domain& domain, const std::vector<Refinement>& rules, Index max
                 {std::ldexp(domain.cell_size(), data->tree.base_level)},
                 domain.lower,
                 domain.lower + to_vec3(domain.cells) * domain.cell_size(),
-                {domain.periodic[0], domain.periodic[1], domain.periodic[2]}};
+                {domain.periodic[0], domain.periodic[1], domain.periodic[2]},
+                domain.cells,
+                data->tree.base_level};
   data_ = std::move(data);
 }
 
@@ -42,6 +46,15 @@ const GridView& Grid::view() const { return data_->view; }
 const detail::Tree& Grid::tree() const { return data_->tree; }
 int Grid::levels() const { return tree().finest_level - tree().base_level; }
 double Grid::finest_cell_size() const { return view().sizes[tree().finest_level]; }
+
+Index Grid::cells_in_domain() const {
+  Index count = 0;
+  for (int tile = 0; tile < tile_count(); ++tile) {
+    const Int3 left = detail::host_view(*this).cells_left(tile);
+    count += std::clamp(left.x, 0, 8) * std::clamp(left.y, 0, 8) * std::clamp(left.z, 0, 8);
+  }
+  return count;
+}
 
 std::vector<TileAddress> Grid::tiles() const {
   std::vector<TileAddress> all;
@@ -60,7 +73,7 @@ CellField Grid::cell_field(const Function& f) const {
   auto field = detail::uninitialized<double>("cell_field", cell_count());
   const GridView grid = view();
   detail::sample(
-      f, cell_count(), KOKKOS_LAMBDA(Index cell) { return grid.cell_centre(cell); },
+      f, cell_count(), KOKKOS_LAMBDA(Index cell) { return grid.sample_point(cell); },
       KOKKOS_LAMBDA(Index cell, double value) {
         field(cell) = value;
         return false;
@@ -76,7 +89,8 @@ FaceField Grid::face_field(const VectorFunction& f) const {
       return (n / kernels::axis_faces * 3 + axis) * kernels::axis_faces + n % kernels::axis_faces;
     };
     detail::sample(
-        f[axis], face_count() / 3, KOKKOS_LAMBDA(Index n) { return grid.face_centre(face(n)); },
+        f[axis], face_count() / 3,
+        KOKKOS_LAMBDA(Index n) { return grid.pulled_in(grid.face_centre(face(n))); },
         KOKKOS_LAMBDA(Index n, double value) {
           field(face(n)) = value;
           return false;

@@ -37,7 +37,8 @@ class Grid {
   int tile_count() const { return view().topology.leaf_count; }  ///< of leaf tiles
   Index cell_count() const { return Index{tile_count()} * kernels::tile_cells; }
   Index face_count() const { return Index{tile_count()} * kernels::tile_faces; }
-  int levels() const;  ///< above the base
+  Index cells_in_domain() const;  ///< without the padding; see GridView::is_in_domain
+  int levels() const;             ///< above the base
   double finest_cell_size() const;
   std::vector<TileAddress> tiles() const;  ///< the leaves; tile n holds cells 512·n to 512·n + 511
 

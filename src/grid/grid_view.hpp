@@ -15,12 +15,19 @@ struct GridView {
   kernels::CellSizes sizes;
   Vec3 lower, upper;
   Triple<bool> periodic;
+  Int3 base_cells;
+  int base_level;
 
   OCTOMG_INLINE Vec3 cell_centre(Index cell) const {
     return centre(kernels::cell_from_index(cell));
   }
   OCTOMG_INLINE double cell_size(Index cell) const {
     return size_in(static_cast<int>(cell / kernels::tile_cells));
+  }
+
+  /// False in the padding that fills the last tiles where a cell count is no multiple of 8.
+  OCTOMG_INLINE bool is_in_domain(Index cell) const {
+    return holds(kernels::cell_from_index(cell));
   }
 
   /// The axis, 0 to 2, that a face is normal to.
@@ -51,6 +58,57 @@ struct GridView {
   }
   OCTOMG_INLINE Vec3 centre(kernels::CellAt cell) const {
     return position(cell.tile, to_vec3(cell.at) + Vec3{0.5, 0.5, 0.5});
+  }
+
+  /// How many cells the domain has from a leaf's low corner on, at that leaf's level.
+  OCTOMG_INLINE Int3 cells_left(int tile) const {
+    return base_cells * (1 << (topology[tile].level - base_level)) -
+           topology[tile].at * kernels::tile_side;
+  }
+  OCTOMG_INLINE bool holds(kernels::CellAt cell) const {
+    const Int3 left = cells_left(cell.tile);
+    return cell.at.x < left.x && cell.at.y < left.y && cell.at.z < left.z;
+  }
+  /// Whether the ends of a periodic axis have padding between them.
+  OCTOMG_INLINE bool is_bridged(int axis) const {
+    return periodic[axis] && base_cells[axis] % kernels::tile_side != 0;
+  }
+
+  /// The n-th of a tile's 64 cells in the layer that is nearest to a side of the domain.
+  OCTOMG_INLINE kernels::CellAt on_side(int tile, int side, int n) const {
+    const int axis = kernels::axis_of(side);
+    return {tile, kernels::side_cell(side, n).with(
+                      axis, kernels::is_high(side) * (cells_left(tile)[axis] - 1))};
+  }
+  OCTOMG_INLINE bool is_on_side(kernels::CellAt cell, int side) const {
+    const int axis = kernels::axis_of(side);
+    return kernels::is_high(side) != 0 ? cell.at[axis] + 1 == cells_left(cell.tile)[axis]
+                                       : cell.at[axis] + topology[cell.tile].at[axis] == 0;
+  }
+
+  /// Like Topology::across, but it ends at the domain's sides and steps over padding.
+  OCTOMG_INLINE kernels::CellAt beside(kernels::CellAt cell, int side) const {
+    const int axis = kernels::axis_of(side);
+    if (!is_on_side(cell, side) || (periodic[axis] && !is_bridged(axis)))
+      return topology.across(cell, side);
+    if (!periodic[axis]) return {kernels::no_tile, {}};
+    return locate(centre(cell).moved(axis, kernels::sign_of(side) * size_in(cell.tile)));
+  }
+  /// Whether `other` is a leaf's cell of the same size.
+  OCTOMG_INLINE bool is_peer(kernels::CellAt cell, kernels::CellAt other) const {
+    return other.tile != kernels::no_tile && !topology.is_inner(other.tile) &&
+           topology[other.tile].level == topology[cell.tile].level;
+  }
+
+  /// A point of the padding, moved to `margin` within the domain, where functions are defined.
+  OCTOMG_INLINE Vec3 pulled_in(Vec3 point, double margin = 0) const {
+    const auto along = [&](int axis) {
+      return point[axis] > upper[axis] ? upper[axis] - margin : point[axis];
+    };
+    return {along(0), along(1), along(2)};
+  }
+  OCTOMG_INLINE Vec3 sample_point(Index cell) const {
+    return pulled_in(cell_centre(cell), cell_size(cell) / 2);
   }
 
   /// Brings a point into the domain along periodic axes.

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <set>
 
+#include "octomg/core/detail/enclose.hpp"
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
@@ -42,6 +43,7 @@ std::vector<Survey> survey(const Function& f, const std::vector<TileBox>& boxes,
                            const std::vector<std::size_t>& chosen,
                            double reach = Function::unlimited) {
   constexpr int count = Side * Side * Side;
+  if (chosen.empty()) return {};
   const auto all = detail::to_device("boxes", boxes);
   const auto which = detail::to_device("chosen_boxes", chosen);
   const auto points = detail::uninitialized<Vec3>("points", detail::length(chosen) * count);
@@ -125,11 +127,26 @@ std::vector<std::size_t> settle_by_distance(const Function& f, const std::vector
   return undecided;
 }
 
+/// The tiles that a function's own bounds do not put far from its surface.
+std::vector<std::size_t> within_reach(const Function& f, const std::vector<TileBox>& tiles,
+                                      double band) {
+  if (!f.enclosure()) return all_of(tiles);
+  std::vector<detail::Box> boxes;
+  boxes.reserve(tiles.size());
+  for (const TileBox& tile : tiles) boxes.push_back(detail::surroundings(tile, 2 * clearance));
+  const std::vector<detail::Enclosure> bounds = detail::enclose(f, boxes);
+  std::vector<std::size_t> near;
+  for (std::size_t n = 0; n < tiles.size(); ++n) {
+    if (bounds[n].least <= band && bounds[n].most >= 0) near.push_back(n);
+  }
+  return near;
+}
+
 std::vector<bool> near_surface(const Function& f, const std::vector<TileBox>& tiles, double band) {
   std::vector<bool> split(tiles.size());
   const double margin = clearance * tiles.front().side / 8;
   const std::vector<std::size_t> open =
-      f.is_distance() ? settle_by_distance(f, tiles, band, split) : all_of(tiles);
+      f.is_distance() ? settle_by_distance(f, tiles, band, split) : within_reach(f, tiles, band);
   const std::vector<Survey> surveys = survey<5>(
       f, tiles, open, f.is_distance() ? 1.01 * std::max(band, margin) : Function::unlimited);
   for (std::size_t n = 0; n < open.size(); ++n) {

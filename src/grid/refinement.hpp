@@ -48,4 +48,11 @@ struct Refinement {
 /// The address of a tile that a rule is asked about.
 TileAddress address_of(const Domain& domain, const TileBox& tile);
 
+namespace detail {
+/// A tile and this many of its cells around it.
+inline Box surroundings(const TileBox& tile, double cells) {
+  return Box::around(tile.lower + Vec3{1, 1, 1} * (tile.side / 2), tile.side * (0.5 + cells / 8));
+}
+}  // namespace detail
+
 }  // namespace octomg

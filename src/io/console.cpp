@@ -23,7 +23,13 @@ std::string grouped(std::int64_t number) {
 
 std::string printable(const std::string& text) {
   std::string shown;
-  for (const char c : text) {
+  for (std::size_t n = 0; n < text.size(); ++n) {
+    const char c = text[n];
+    // The indented lines that show a formula's fault stay lines.
+    if (text.compare(n, 5, "\n    ") == 0) {
+      shown += c;
+      continue;
+    }
     const auto code = static_cast<unsigned char>(c);
     shown += code < ' ' || code == 127 ? fmt::format("\\x{:02x}", code) : std::string(1, c);
   }
@@ -86,7 +92,7 @@ void Console::line(const std::string& label, const std::string& text) {
 
 void Console::summarize(const Report& r) {
   const Result& result = r.result;
-  line("grid", fmt::format("{} cells in {} tiles, {} unknowns", grouped(512 * r.leaf_tiles),
+  line("grid", fmt::format("{} cells in {} tiles, {} unknowns", grouped(r.leaf_cells),
                            grouped(r.leaf_tiles), grouped(r.unknowns)));
   line("fluid", fmt::format("volume {:.6g} in {} region{}", r.fluid_volume, r.regions,
                             r.regions == 1 ? "" : "s"));

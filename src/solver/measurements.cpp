@@ -1,7 +1,6 @@
 // Solver: what can be read off a solution.
 #include <KokkosBlas1_axpby.hpp>
 #include <KokkosBlas1_nrminf.hpp>
-#include <numeric>
 
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
@@ -26,9 +25,8 @@ struct Reconstruction {
     double sum = 0;
     int count = 0;
     for (int side = 2 * axis; side < 2 * axis + 2; ++side) {
-      const CellAt other = grid.topology.across(cell, side);
-      if (other.tile == kernels::no_tile || grid.topology.is_inner(other.tile)) continue;
-      if (grid.topology[other.tile].level != grid.topology[cell.tile].level) continue;
+      const CellAt other = grid.beside(cell, side);
+      if (!grid.is_peer(cell, other)) continue;
       if (kinds(other.index()) != CellKind::fluid || open.area(cell, side) == 0) continue;
       sum += kernels::sign_of(side) * (field(other.index()) - field(cell.index()));
       ++count;
@@ -44,6 +42,21 @@ struct Reconstruction {
     return field(cell.index()) + dot(offset, {slope(cell, 0), slope(cell, 1), slope(cell, 2)});
   }
 };
+
+/// By solid, for the field that last set the pulls.
+std::vector<double> floating_values(const detail::Discretization& discrete) {
+  if (discrete.couplings && discrete.couplings->conductors)
+    return discrete.couplings->conductors->values();
+  return std::vector(discrete.problem.solids.size(), std::numeric_limits<double>::quiet_NaN());
+}
+
+void clear_padding(const Grid& grid, const CellField& field) {
+  const GridView view = grid.view();
+  Kokkos::parallel_for(
+      "octomg::clear_padding", Range(0, length(field)), KOKKOS_LAMBDA(Index cell) {
+        if (!view.is_in_domain(cell)) field(cell) = 0;
+      });
+}
 
 }  // namespace
 
@@ -62,13 +75,52 @@ std::vector<double> Solver::sample(const Array<const double>& field,
 
 Fluxes Solver::fluxes(const Array<const double>& p) const {
   state_->require_cells("the solution", p);
-  const std::vector<double> by_owner = state_->discrete().links.outflows(p.data()).by_owner;
+  std::vector<double> by_owner = state_->discrete().outflows(p.data()).by_owner;
+  const std::vector<double> values = floating_values(state_->discrete());
+  const auto value_of = [&](int owner) {
+    const int solid = owner - detail::first_solid_owner;
+    return solid >= 0 && !std::isnan(values[solid]) ? values[solid] : 0;
+  };
+  for (const detail::Gap& gap : state_->discrete().gaps) {
+    const double flux = gap.conductance * (value_of(gap.from) - value_of(gap.to)) + gap.offset;
+    by_owner[gap.from] -= flux;
+    by_owner[gap.to] += flux;
+  }
   Fluxes fluxes{{},
                 {by_owner.begin() + detail::first_solid_owner, by_owner.end()},
                 by_owner[detail::air_owner],
                 by_owner[detail::cell_owner]};
   std::copy_n(by_owner.begin(), 6, fluxes.boundary.begin());
   return fluxes;
+}
+
+std::vector<double> Solver::solid_values(const Array<const double>& p) const {
+  state_->require_cells("the solution", p);
+  const detail::Discretization& discrete = state_->discrete();
+  if (discrete.couplings) discrete.couplings->pull(p.data());
+  std::vector<double> values = floating_values(discrete);
+  const std::vector<double> at_zero = discrete.links.outflows(nullptr).by_owner;
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    const std::optional<Function>& given = discrete.problem.solids[n].dirichlet;
+    const std::size_t owner = detail::first_solid_owner + n;
+    if (given)
+      values[n] =
+          given->constant().value_or(-at_zero[owner] / discrete.links.conductance_by_owner[owner]);
+  }
+  return values;
+}
+
+std::vector<std::string> Solver::warnings(const Array<const double>& p) const {
+  state_->require_cells("the solution", p);
+  const detail::Discretization& discrete = state_->discrete();
+  std::vector<std::string> all = discrete.warnings;
+  all.push_back(state_->source_warning);
+  if (discrete.couplings && discrete.couplings->free_sides) {
+    discrete.couplings->pull(p.data());
+    all.push_back(discrete.couplings->free_sides->warning(p.data(), discrete.links));
+  }
+  all.erase(std::remove(all.begin(), all.end(), ""), all.end());
+  return all;
 }
 
 std::vector<Vec3> Solver::forces(const Array<const double>& p) const {
@@ -84,6 +136,7 @@ ErrorNorms Solver::error(const Array<const double>& p, const Function& exact) co
   KokkosBlas::axpy(-1.0, p, error);
   state_->posed->regions.remove_mean(error);
   detail::clear_outside_fluid(state_->discrete(), error);
+  clear_padding(grid(), error);
   const double largest = KokkosBlas::nrminf(error);
   if (largest == 0) return {};
 
@@ -138,8 +191,18 @@ double Solver::fluid_volume() const {
 }
 
 Index Solver::unknowns() const {
-  const std::vector<int> counts = detail::count_by_tile(cell_kinds(), CellKind::fluid);
-  return std::accumulate(counts.begin(), counts.end(), Index{0});
+  const GridView view = grid().view();
+  const auto kinds = cell_kinds();
+  Index count = 0;
+  Kokkos::parallel_reduce(
+      "octomg::count_unknowns", Range(0, grid().tile_count()),
+      KOKKOS_LAMBDA(Index tile, Index & sum) {
+        const bool is_whole = view.holds({static_cast<int>(tile), {7, 7, 7}});
+        for (Index cell = tile * tile_cells; cell < (tile + 1) * tile_cells; ++cell)
+          sum += kinds(cell) == CellKind::fluid && (is_whole || view.is_in_domain(cell)) ? 1 : 0;
+      },
+      count);
+  return count;
 }
 
 }  // namespace octomg

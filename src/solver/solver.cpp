@@ -4,6 +4,8 @@
 #include "octomg/core/detail/region.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/anchor_terms.hpp"
+#include "octomg/discretization/detail/bridges.hpp"
+#include "octomg/discretization/detail/rough_cells.hpp"
 #include "octomg/grid/detail/reject.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
 
@@ -29,8 +31,9 @@ void integrate(const Discretization& discrete, const double* source, double cons
         const double h = grid.size_in(tile);
         Kokkos::parallel_for(Kokkos::TeamThreadRange(member, tile_cells), [&](int n) {
           const Index cell = Index{tile} * tile_cells + n;
-          const double value = (source != nullptr ? source[cell] : constant) * (h * h * h) *
-                               open.volume(tile, n) * anchors.nudge(tile, n);
+          const double volume = h * h * h * open.volume(tile, n) * anchors.nudge(tile, n);
+          const double value =
+              volume > 0 ? (source != nullptr ? source[cell] : constant) * volume : 0;
           b(cell) =
               kinds(cell) != CellKind::fluid ? 0 : (keep == 0 ? value : value + keep * b(cell));
         });
@@ -40,12 +43,35 @@ void integrate(const Discretization& discrete, const double* source, double cons
       KOKKOS_LAMBDA(const detail::Link& link) { b(link.cell) += link.offset; });
 }
 
-CellField sample_source(const Discretization& discrete, const Function& source) {
+Function with_materials(const Discretization& discrete, const Function& source) {
+  return discrete.materials.mixed(detail::with_role(source, "source"), &Material::source);
+}
+
+CellField sample_source(SolverState& state, const Function& source) {
+  const Discretization& discrete = state.discrete();
   CellField values = discrete.grid.cell_field(source);
-  detail::require_finite_in_fluid(discrete, detail::with_role(source, "source").name().c_str(),
-                                  values);
+  state.source_warning = detail::average_rough_cells(discrete.grid, source, discrete.kinds, values);
+  detail::require_finite_in_fluid(discrete, source.name().c_str(), values);
   return values;
 }
+
+/// While it lives, the operator has only fluxes through faces.
+class Projecting {
+ public:
+  explicit Projecting(const Discretization& discrete) : couplings_(discrete.couplings.get()) {
+    set(true);
+  }
+  ~Projecting() { set(false); }
+  Projecting(const Projecting&) = delete;
+  Projecting& operator=(const Projecting&) = delete;
+
+ private:
+  void set(bool value) const {
+    if (couplings_ != nullptr) couplings_->is_projecting = value;
+  }
+
+  const detail::Couplings* couplings_;
+};
 
 void reserve_own_rhs(SolverState& state) {
   if (state.own_rhs.size() == 0) state.own_rhs = state.discrete().grid.cell_field();
@@ -53,6 +79,7 @@ void reserve_own_rhs(SolverState& state) {
 
 void finish_setup(SolverState& state) {
   state.posed->discrete.beta = {};
+  state.posed->discrete.face_betas = {};
   if (state.posed->regions.any_singular()) reserve_own_rhs(state);
   Kokkos::fence();
 }
@@ -87,7 +114,8 @@ void measure_outflow(const SolverState& state, const FaceField& velocity, const 
 double prepare_velocity(const SolverState& state, const FaceField& velocity) {
   const Discretization& discrete = state.discrete();
   detail::require_size("the velocity", velocity.size(), discrete.grid.face_count(), "faces");
-  state.posed->side_velocities.impose(velocity);
+  state.posed->side_velocities.impose(discrete.grid.view(), velocity);
+  detail::carry_over_bridges(discrete, velocity);
   const double scale = detail::require_finite_velocity(discrete, velocity);
   detail::reconcile_faces(discrete.grid.view(), discrete.cuts.view(), velocity);
   return scale;
@@ -142,7 +170,7 @@ void Solver::update(const Problem& problem) {
 }
 
 CellField Solver::right_hand_side(const Function& source) const {
-  CellField b = sample_source(state_->discrete(), source);
+  CellField b = sample_source(*state_, with_materials(state_->discrete(), source));
   right_hand_side(b, b);
   return b;
 }
@@ -193,20 +221,23 @@ Result Solver::project(const FaceField& velocity, const CellField& p, Start star
   const CellField& b = state.own_rhs;
   measure_outflow(state, velocity, b);
   const double before = state.engine->norms(b).two;
-  const bool is_plain = source.constant() && std::isfinite(*source.constant());
-  const CellField values = is_plain ? CellField() : sample_source(state.discrete(), source);
+  const Function mixed = with_materials(state.discrete(), source);
+  const bool is_plain = mixed.constant() && std::isfinite(*mixed.constant());
+  const CellField values = is_plain ? CellField() : sample_source(state, mixed);
   integrate(state.discrete(), detail::data_or_null(values), source.constant().value_or(0), -1, b);
 
+  const Projecting projecting(state.discrete());
   Result result = solve(b, p, start);
 
   state.engine->subtract_gradient(state.discrete(), p, velocity);
   detail::subtract_link_gradients(state.discrete(), p, velocity);
   measure_outflow(state, velocity, b);
+  detail::add_faceless_outflows(state.discrete(), p, b);
   // Rounding leaves some divergence in any field, which no projection can make a million times
   // less.
   const double reference = std::max(before, 1e-9 * flux_scale);
   result.divergence = state.engine->norms(b).two / (reference > 0 ? reference : 1);
-  if (source.constant() == 0.0 && reference > before) result.incompatibility *= before / reference;
+  if (mixed.constant() == 0.0 && reference > before) result.incompatibility *= before / reference;
   return result;
 }
 
@@ -229,6 +260,6 @@ CellField Solver::apply(const CellField& p) const {
 MatrixRows Solver::assemble() const { return state_->engine->assemble(); }
 const Grid& Solver::grid() const { return state_->discrete().grid; }
 Array<const CellKind> Solver::cell_kinds() const { return state_->discrete().kinds; }
-int Solver::regions() const { return state_->posed->regions.count(); }
+int Solver::regions() const { return state_->posed->regions.count_apart(); }
 
 }  // namespace octomg

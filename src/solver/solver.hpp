@@ -42,9 +42,10 @@ class Solver {
   /// New coefficients, shapes or boundary values. The grid and the workspace stay.
   void update(const Problem& problem);
 
-  /// b = ∫ source over each cell, plus what the boundary values contribute.
+  /// b = ∫ source over each cell, plus what the boundary values contribute. Inside a material that
+  /// has a source, that one counts.
   CellField right_hand_side(const Function& source = 0) const;
-  /// The same from values at the cell centres, into `b`, which may be `source` itself.
+  /// The same from the mean in each cell alone, into `b`, which may be `source` itself.
   void right_hand_side(const Array<const double>& source, const CellField& b) const;
 
   /// Solves A·p = b, allocating no view.
@@ -59,13 +60,18 @@ class Solver {
 
   /// A·p.
   CellField apply(const CellField& p) const;
+  /// Throws InputError with free sides or floating conductors, whose rows are dense.
   MatrixRows assemble() const;
 
   /// A field at any points, to second order; not a number outside the fluid.
   std::vector<double> sample(const Array<const double>& field,
                              const std::vector<Vec3>& points) const;
   Fluxes fluxes(const Array<const double>& p) const;
-  /// The force of the pressure p on each solid; zero for one with a Dirichlet value.
+  /// p on each solid: that of a floating one, the mean of a Dirichlet value, or else not a number.
+  std::vector<double> solid_values(const Array<const double>& p) const;
+  /// What may make this solution less accurate than its grid suggests. See also geometry_warnings.
+  std::vector<std::string> warnings(const Array<const double>& p) const;
+  /// The force of the pressure p on each solid; zero for one that holds a value.
   std::vector<Vec3> forces(const Array<const double>& p) const;
   /// p − exact at the cell centres, with the mean of each singular region removed.
   ErrorNorms error(const Array<const double>& p, const Function& exact) const;

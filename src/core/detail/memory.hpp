@@ -1,6 +1,7 @@
 // Allocation, and copies between host and device.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -124,6 +125,44 @@ Array<Index> select(const std::string& name, Index count, const Keep& keep) {
       total);
   return select(
       name, count, total, KOKKOS_LAMBDA(Index n) { return kept(n); });
+}
+
+/// Where a kernel puts what it finds, in no particular order.
+template <class T>
+struct Findings {
+  T* items;
+  int* count;
+  int room;
+
+  OCTOMG_INLINE void add(const T& item) const {
+    const int place = Kokkos::atomic_fetch_add(count, 1);
+    if (place < room) items[place] = item;
+  }
+};
+
+/// What search(findings) finds, sorted. It runs again if there are more than `expected`.
+template <class T, class Search>
+std::vector<T> collect(const std::string& name, int expected, const Search& search) {
+  const auto items = uninitialized<T>(name, expected);
+  const auto counter = filled<int>("finding_count", 1);
+  search(Findings<T>{items.data(), counter.data(), expected});
+  const int count = to_host(counter)[0];
+  if (count > expected) return collect<T>(name, count, search);
+  std::vector<T> found = to_host(first_of(items, count));
+  std::sort(found.begin(), found.end());
+  return found;
+}
+
+/// The entries of a field at some places.
+template <class T>
+std::vector<std::remove_const_t<T>> gather(const Array<T>& field,
+                                           const std::vector<Index>& places) {
+  const auto at = to_device("places", places);
+  const auto picked = uninitialized<std::remove_const_t<T>>("picked", length(places));
+  Kokkos::parallel_for(
+      "octomg::gather", kernels::Range(0, length(places)),
+      KOKKOS_LAMBDA(Index n) { picked(n) = field(at(n)); });
+  return to_host(picked);
 }
 
 }  // namespace octomg::detail

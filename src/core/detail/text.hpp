@@ -1,6 +1,7 @@
 // Builds messages.
 #pragma once
 
+#include <iomanip>
 #include <locale>
 #include <sstream>
 #include <string>
@@ -24,6 +25,9 @@ std::string text(const Parts&... parts) {
   (out << ... << parts);
   return out.str();
 }
+
+/// With enough digits to be typed back in.
+inline std::string exactly(double value) { return text(std::setprecision(12), value); }
 
 }  // namespace detail
 }  // namespace octomg

@@ -30,6 +30,15 @@ class TileSet {
   Array<kernels::Family> families_;
 };
 
+/// The tiles that have a mark.
+inline std::vector<int> listed(const std::vector<bool>& marks) {
+  std::vector<int> tiles;
+  for (int tile = 0; tile < length(marks); ++tile) {
+    if (marks[tile]) tiles.push_back(tile);
+  }
+  return tiles;
+}
+
 /// Set-up works through this many tiles at a time, to bound its temporary memory. A device waits
 /// after each batch, so it takes a few large ones.
 constexpr int batch_tiles(int of_tiles) {

@@ -75,7 +75,7 @@ struct AnchorTerms {
   }
 };
 
-/// See Discretization::round_to_single.
+/// See Discretization's `for_single`.
 struct RoundLinks {
   AnchorTerms terms;
 

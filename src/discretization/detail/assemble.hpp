@@ -23,7 +23,9 @@ struct AssembleLeaf {
   const double* beta;  ///< by cell, or null where the constant holds
   double constant_beta;
   AnchorTerms anchors;
-  double per_unit;  ///< the factor on all that is stored
+  const FaceBeta* face_betas;
+  const Index* first_face_beta;  ///< by tile, or null
+  double per_unit;               ///< the factor on all that is stored
   kernels::TileCoefficients<Real>* records;
 
   OCTOMG_INLINE double beta_in(kernels::CellAt cell) const {
@@ -42,6 +44,16 @@ struct AssembleLeaf {
       weigh_harmonically(team, tile, h, out);
     }
     team.barrier();
+    if (first_face_beta != nullptr) {
+      const FaceBeta* const own = face_betas + first_face_beta[tile];
+      team.for_each(
+          static_cast<int>(first_face_beta[tile + 1] - first_face_beta[tile]), [&](int n) {
+            const auto face = static_cast<int>(own[n].face % tile_faces);
+            if (out.weight[face] != 0)
+              out.weight[face] = static_cast<Real>(own[n].beta * h * open.area(tile, face));
+          });
+      team.barrier();
+    }
     // Towards finer leaves the weight is the W that coarsening gave the inner cell across.
     for (int side = 0; side < 6; ++side) {
       if (grid.topology[tile].neighbour[side] < grid.topology.leaf_count) continue;

@@ -5,7 +5,8 @@
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/anchor_terms.hpp"
-#include "octomg/geometry/detail/sheets.hpp"
+#include "octomg/discretization/detail/bridges.hpp"
+#include "octomg/discretization/detail/immersed_links.hpp"
 #include "octomg/grid/detail/reject.hpp"
 
 namespace octomg::detail {
@@ -21,7 +22,25 @@ void check_weights(const Grid& grid, const Array<const double>& weights) {
     reject_face(grid, "face_weights", weights, to_host(bad)[0], Allowed::non_negative);
 }
 
-const Problem& checked(const Grid& grid, const Problem& problem) {
+void check_solid(const Solid& solid, std::size_t number) {
+  const auto refuse = [&](bool first, const char* one, bool second, const char* other) {
+    if (first && second)
+      throw InputError(
+          text("solid[", number, "] has both ", one, " and ", other, "; expected one of them"));
+  };
+  refuse(solid.dirichlet.has_value(), "dirichlet", solid.floating.has_value(), "floating");
+  refuse(solid.dirichlet.has_value(), "dirichlet", solid.condition.has_value(), "condition");
+  refuse(solid.floating.has_value(), "floating", solid.condition.has_value(), "condition");
+  refuse(solid.thin, "thin", !solid.seal, "seal = false");
+  if (solid.condition && solid.condition->is_free)
+    throw InputError(
+        text("solid[", number, "].condition is free; expected a Neumann or Robin condition"));
+  if (!std::isfinite(solid.floating.value_or(0)))
+    throw InputError(
+        text("solid[", number, "].floating is ", *solid.floating, "; expected a finite flux"));
+}
+
+Problem prepared(const Grid& grid, Problem problem, const Materials& materials) {
   if (problem.cell_kinds.size() > 0)
     require_size("cell_kinds", problem.cell_kinds.size(), grid.cell_count(), "cells");
   if (problem.face_weights.size() > 0) {
@@ -32,43 +51,37 @@ const Problem& checked(const Grid& grid, const Problem& problem) {
     throw LimitError(
         text("there are ", problem.solids.size(), " solids; the limit is ", max_solids));
   }
-  for (std::size_t n = 0; n < problem.solids.size(); ++n) {
-    if (problem.solids[n].thin && problem.solids[n].dirichlet) {
-      throw InputError(
-          text("solid[", n, "] has both thin and dirichlet; a thin solid is a wall without flux"));
-    }
-  }
+  for (std::size_t n = 0; n < problem.solids.size(); ++n) check_solid(problem.solids[n], n);
+  problem.beta = materials.mixed(with_role(problem.beta, "beta"), &Material::beta);
+  problem.alpha = materials.mixed(with_role(problem.alpha, "alpha"), &Material::alpha);
   return problem;
 }
 
+/// Padding counts as fluid until the cut cells close it, so that the domain's sides stay open.
 Array<CellKind> initial_kinds(const Grid& grid, const Problem& problem) {
   auto kinds = filled("cell_kinds", grid.cell_count(), CellKind::fluid);
-  if (problem.cell_kinds.size() > 0) detail::copy(kinds, problem.cell_kinds);
+  const GridView view = grid.view();
+  const Array<const CellKind> given = problem.cell_kinds;
+  Kokkos::parallel_for(
+      "octomg::take_cell_kinds", Range(0, length(given)), KOKKOS_LAMBDA(Index cell) {
+        if (view.is_in_domain(cell)) kinds(cell) = given(cell);
+      });
   return kinds;
 }
 
-CutCells cut_walls(const Grid& grid, const Problem& problem, const Array<CellKind>& kinds) {
-  std::vector<Surface> walls;
-  bool has_solid_cells = problem.cell_kinds.size() > 0;
-  for (std::size_t n = 0; n < problem.solids.size(); ++n) {
-    if (problem.solids[n].dirichlet) continue;
-    walls.emplace_back(grid, level_set_of(problem, n));
-    if (problem.solids[n].thin) close_sheets(grid, walls.back(), kinds);
-    has_solid_cells = has_solid_cells || problem.solids[n].thin;
+std::vector<Wall> walls_of(const Grid& grid, const Problem& problem) {
+  std::vector<Wall> walls;
+  for (int n = 0; n < length(problem.solids); ++n) {
+    if (!problem.solids[n].holds_a_value())
+      walls.push_back({Surface(grid, level_set_of(problem, n)), problem.solids[n].seal, n});
   }
-  return {grid, walls, has_solid_cells ? kinds : Array<CellKind>(), problem.face_weights};
+  return walls;
 }
 
-std::vector<HeldShape> held_shapes(const Problem& problem) {
-  std::vector<HeldShape> shapes;
-  for (std::size_t n = 0; n < problem.solids.size(); ++n) {
-    if (!problem.solids[n].dirichlet) continue;
-    shapes.push_back({level_set_of(problem, n),
-                      with_role(*problem.solids[n].dirichlet, text("solid[", n, "].dirichlet")),
-                      first_solid_owner + static_cast<int>(n)});
-  }
-  if (problem.air) shapes.push_back({with_role(*problem.air, "air"), 0, air_owner});
-  return shapes;
+CutCells cut_walls(const Grid& grid, const Problem& problem, const std::vector<Wall>& walls,
+                   const Array<CellKind>& kinds) {
+  return {grid, walls, problem.cell_kinds.size() > 0 ? kinds : Array<CellKind>(),
+          problem.face_weights};
 }
 
 void mark_closed_cells(const Apertures& open, const Array<CellKind>& kinds) {
@@ -82,30 +95,6 @@ void mark_closed_cells(const Apertures& open, const Array<CellKind>& kinds) {
       });
 }
 
-/// A fluid cell whose centre is in the shape becomes a Dirichlet cell.
-void mark_held_cells(const Grid& grid, const Surface& shape, const Array<CellKind>& kinds) {
-  std::vector<int> reached;
-  for (int tile = 0; tile < grid.tile_count(); ++tile) {
-    if (shape.relation(tile) != Relation::outside) reached.push_back(tile);
-  }
-  const TileSet tiles(reached);
-  const TileList list = tiles.list();
-  const GridView view = grid.view();
-  const double zero = shape.zero();
-  const auto cell = KOKKOS_LAMBDA(Index n) {
-    return Index{list.tiles[n / tile_cells]} * tile_cells + n % tile_cells;
-  };
-  sample(
-      shape.level_set(), Index{list.count} * tile_cells,
-      KOKKOS_LAMBDA(Index n) { return view.cell_centre(cell(n)); },
-      KOKKOS_LAMBDA(Index n, double value) {
-        if (kinds(cell(n)) != CellKind::fluid) return false;
-        if (value <= zero) kinds(cell(n)) = CellKind::dirichlet;
-        return true;
-      },
-      Allowed::finite, 2 * grid.finest_cell_size());
-}
-
 /// A coefficient in the fluid cells, or an empty field if it is constant.
 CellField coefficient(const Grid& grid, const Function& f, const Array<CellKind>& kinds,
                       Allowed allowed) {
@@ -114,7 +103,7 @@ CellField coefficient(const Grid& grid, const Function& f, const Array<CellKind>
   const GridView view = grid.view();
   sample(
       f, varies ? grid.cell_count() : 1,
-      KOKKOS_LAMBDA(Index cell) { return view.cell_centre(cell); },
+      KOKKOS_LAMBDA(Index cell) { return view.sample_point(cell); },
       KOKKOS_LAMBDA(Index cell, double value) {
         if (!varies) return true;
         field(cell) = kinds(cell) == CellKind::fluid ? value : 0;
@@ -150,34 +139,54 @@ Function level_set_of(const Problem& problem, std::size_t solid) {
   return with_role(problem.solids[solid].level_set, text("solid[", solid, "].level_set"));
 }
 
-Discretization::Discretization(const Grid& on_grid, const Problem& posed)
+Discretization::Discretization(const Grid& on_grid, const Problem& posed, bool for_single)
     : grid(on_grid),
-      problem(checked(on_grid, posed)),
+      materials(grid, posed.materials),
+      problem(prepared(grid, posed, materials)),
+      walls(walls_of(grid, problem)),
       kinds(initial_kinds(grid, problem)),
-      cuts(cut_walls(grid, problem, kinds)) {
+      cuts(cut_walls(grid, problem, walls, kinds)),
+      is_amended(grid.tile_count()),
+      is_rounded(for_single) {
   const ProfileRegion region("octomg::discretize");
   mark_closed_cells(cuts.view(), kinds);
-  const std::vector<HeldShape> shapes = held_shapes(problem);
-  for (const HeldShape& shape : shapes)
-    mark_held_cells(grid, Surface(grid, shape.level_set), kinds);
+  const std::vector<HeldShape> shapes = held_shapes(grid, problem);
+  const std::vector<Hit> hits = mark_held_cells(grid, shapes, kinds);
   has_held_cells = tiles_with(kinds, CellKind::dirichlet);
   has_fluid = tiles_with(kinds, CellKind::fluid);
-  alpha = coefficient(grid, with_role(problem.alpha, "alpha"), kinds, Allowed::non_negative);
-  beta = coefficient(grid, with_role(problem.beta, "beta"), kinds, Allowed::positive);
+  sample_coefficients();
+
+  const RoughLinks rough(grid, problem, kinds);
+  if (!rough.warning.empty()) warnings.push_back(rough.warning);
+  for (const AveragedLink& link : rough.links) {
+    face_betas.set(host_view(grid), link.pair, link.beta);
+    beta_range = {std::min(beta_range.least, link.beta), std::max(beta_range.most, link.beta)};
+  }
+  FoundLinks found;
+  add_immersed_links(*this, rough, shapes, hits, found);
+  add_wall_links(*this, found);
+  for (const Link& link : found.links) is_amended[link.cell / tile_cells] = true;
+  for (int side = 0; side < 6; ++side) add_boundary_links(*this, rough, side, found);
+  build_bridges(*this);
+  face_betas.finish(is_amended);
+  gaps = found.gaps;
+  links = LinkTable(found.links, grid.tile_count(),
+                    first_solid_owner + static_cast<int>(problem.solids.size()));
+  if (is_rounded)
+    for_setup_tiles("octomg::round_links", links.tiles.list(), RoundLinks{AnchorTerms(*this)});
+  couplings = Couplings::of(*this, rough);
+}
+
+void Discretization::sample_coefficients() {
+  alpha = coefficient(grid, problem.alpha, kinds, Allowed::non_negative);
+  if (problem.alpha.enclosure()) {
+    const std::string warning =
+        average_rough_cells(grid, problem.alpha, kinds, alpha, Allowed::non_negative);
+    if (!warning.empty()) warnings.push_back(warning);
+  }
+  beta = coefficient(grid, problem.beta, kinds, Allowed::positive);
   alpha_range = range_of(problem.alpha, alpha, kinds);
   beta_range = range_of(problem.beta, beta, kinds);
-
-  const LinkInputs inputs{grid, problem, cuts.view(), kinds, beta};
-  std::vector<Link> found;
-  for (int side = 0; side < 6; ++side) add_boundary_links(inputs, side, found);
-  const std::vector<bool> near_held = grid.tree().with_neighbours(has_held_cells);
-  std::vector<int> tiles;
-  for (int tile = 0; tile < grid.tile_count(); ++tile) {
-    if (near_held[tile] && has_fluid[tile]) tiles.push_back(tile);
-  }
-  add_immersed_links(inputs, tiles, shapes, found);
-  links = LinkTable(found, grid.tile_count(),
-                    first_solid_owner + static_cast<int>(problem.solids.size()));
 }
 
 double Discretization::anchoring() const {
@@ -186,17 +195,16 @@ double Discretization::anchoring() const {
   return (links.conductance + alpha_range.most * volume) / (beta_range.least * std::cbrt(volume));
 }
 
-void Discretization::round_to_single() {
-  is_rounded = true;
-  for_setup_tiles("octomg::round_links", links.tiles.list(), RoundLinks{AnchorTerms(*this)});
+Outflows Discretization::outflows(const double* p) const {
+  if (couplings) couplings->pull(p);
+  return links.outflows(p);
 }
 
 CutCells Discretization::fluid_extent() const {
-  if (held_shapes(problem).empty()) return cuts;
-  Problem walled = problem;
-  for (Solid& solid : walled.solids) solid.dirichlet.reset();
-  if (walled.air) walled.solids.emplace_back(with_role(*walled.air, "air"));
-  return cut_walls(grid, walled, initial_kinds(grid, walled));
+  std::vector<Wall> all = walls;
+  for (const HeldShape& shape : held_shapes(grid, problem)) all.push_back({shape.surface, false});
+  return all.size() == walls.size() ? cuts
+                                    : cut_walls(grid, problem, all, initial_kinds(grid, problem));
 }
 
 }  // namespace octomg::detail

@@ -32,8 +32,8 @@ void SideVelocities::sample_side(const Discretization& discrete, int side) {
   sample(
       speed, length(values),
       KOKKOS_LAMBDA(Index n) {
-        return grid.face_centre(
-            CellAt{list.tiles[n / 64], side_cell(side, static_cast<int>(n % 64))}.face(side));
+        return grid.pulled_in(grid.face_centre(
+            grid.on_side(list.tiles[n / 64], side, static_cast<int>(n % 64)).face(side)));
       },
       KOKKOS_LAMBDA(Index n, double value) {
         values(n) = value;
@@ -42,14 +42,14 @@ void SideVelocities::sample_side(const Discretization& discrete, int side) {
   sides_[side].values = values;
 }
 
-void SideVelocities::impose(const FaceField& velocity) const {
+void SideVelocities::impose(const GridView& grid, const FaceField& velocity) const {
   for (int side = 0; side < 6; ++side) {
     const TileList list = sides_[side].tiles.list();
     const double* const values = data_or_null(sides_[side].values);
     const double constant = sides_[side].constant;
     Kokkos::parallel_for(
         "octomg::impose_side_velocity", Range(0, Index{list.count} * 64), KOKKOS_LAMBDA(Index n) {
-          const CellAt cell{list.tiles[n / 64], side_cell(side, static_cast<int>(n % 64))};
+          const CellAt cell = grid.on_side(list.tiles[n / 64], side, static_cast<int>(n % 64));
           velocity(cell.face(side)) = values != nullptr ? values[n] : constant;
         });
   }
@@ -84,6 +84,7 @@ void reconcile_faces(const GridView& grid, const Apertures& open, const FaceFiel
         unrolled<6>([&](int side) {
           const int next = topology[tile].neighbour[side];
           const bool finer = topology.is_inner(next);
+          if (next != no_tile && !finer && !grid.holds({next, {}})) return;
           if (!finer && (next == no_tile || is_high(side) == 0 || topology[tile].is_junction(side)))
             return;
           Kokkos::parallel_for(Kokkos::TeamThreadRange(member, 64), [&](int n) {
@@ -102,21 +103,33 @@ void reconcile_faces(const GridView& grid, const Apertures& open, const FaceFiel
 
 void subtract_link_gradients(const Discretization& discrete, const CellField& p,
                              const FaceField& velocity) {
+  if (discrete.couplings) discrete.couplings->pull(p.data());
   const GridView grid = discrete.grid.view();
   const Apertures open = discrete.cuts.view();
+  const Link* const all = discrete.links.links.data();
+  const double* const pulls = data_or_null(discrete.links.pulls);
   discrete.links.for_each(
       "octomg::link_gradients", KOKKOS_LAMBDA(const Link& link) {
+        if (link.side == no_face) return;
         const CellAt cell = cell_from_index(link.cell);
         const double h = grid.size_in(cell.tile);
         double& u = velocity(cell.face(link.side));
-        u += sign_of(link.side) * (link.conductance * p(link.cell) - link.offset) /
+        u += sign_of(link.side) * link.flux(p(link.cell), pulls, &link - all) /
              (open.area(cell, link.side) * h * h);
         // The other copy of a shared face lies among Dirichlet cells, which nothing else updates.
-        const CellAt other = grid.topology.across(cell, link.side);
-        if (other.tile != no_tile && !grid.topology.is_inner(other.tile) &&
-            grid.size_in(other.tile) == h) {
-          velocity(other.face(link.side ^ 1)) = u;
-        }
+        const CellAt other = grid.beside(cell, link.side);
+        if (grid.is_peer(cell, other)) velocity(other.face(link.side ^ 1)) = u;
+      });
+}
+
+void add_faceless_outflows(const Discretization& discrete, const CellField& p,
+                           const CellField& outflow) {
+  if (!discrete.links.has_faceless) return;
+  const Link* const all = discrete.links.links.data();
+  const double* const pulls = data_or_null(discrete.links.pulls);
+  discrete.links.for_each(
+      "octomg::faceless_outflows", KOKKOS_LAMBDA(const Link& link) {
+        if (link.side == no_face) outflow(link.cell) += link.flux(p(link.cell), pulls, &link - all);
       });
 }
 

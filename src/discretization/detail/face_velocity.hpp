@@ -10,7 +10,7 @@ class SideVelocities {
  public:
   explicit SideVelocities(const Discretization& discrete);
 
-  void impose(const FaceField& velocity) const;
+  void impose(const GridView& grid, const FaceField& velocity) const;
 
   /// Public because CUDA requires it of a function that holds a kernel.
   void sample_side(const Discretization& discrete, int side);
@@ -36,6 +36,10 @@ void reconcile_faces(const GridView& grid, const kernels::Apertures& open,
 /// u −= β∇p on the faces between the fluid and a boundary value.
 void subtract_link_gradients(const Discretization& discrete, const CellField& p,
                              const FaceField& velocity);
+
+/// After that, adds what leaves each cell through links that have no face.
+void add_faceless_outflows(const Discretization& discrete, const CellField& p,
+                           const CellField& outflow);
 
 /// Throws InputError, naming the place, if an open face of a fluid cell has no finite value.
 /// Other faces without one are set to zero. Returns the 2-norm that the cells' fluxes would have

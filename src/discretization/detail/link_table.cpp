@@ -8,11 +8,11 @@ LinkTable::LinkTable(const std::vector<Link>& unsorted, int tile_count, int owne
     : conductance_by_owner(owner_count) {
   std::vector<Index> starts(tile_count + 1);
   for (const Link& link : unsorted) ++starts[link.cell / kernels::tile_cells + 1];
-  std::vector<int> linked;
+
   for (int tile = 0; tile < tile_count; ++tile) {
-    if (starts[tile + 1] > 0) linked.push_back(tile);
+    if (starts[tile + 1] > 0) linked_tiles.push_back(tile);
   }
-  tiles = TileSet(linked);
+  tiles = TileSet(linked_tiles);
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   first = to_device("first_link", starts);
   std::vector<Link> sorted(unsorted.size());
@@ -25,6 +25,7 @@ LinkTable::LinkTable(const std::vector<Link>& unsorted, int tile_count, int owne
     conductance_by_owner[link.owner] += link.conductance;
     conductance += link.conductance;
     gross_offset += std::abs(link.offset);
+    has_faceless = has_faceless || link.side == no_face;
     if (n > 0 && link.owner == run_owners.back() && n - runs.back() < 64) continue;
     runs.push_back(n);
     run_owners.push_back(link.owner);
@@ -36,14 +37,14 @@ LinkTable::LinkTable(const std::vector<Link>& unsorted, int tile_count, int owne
 
 Outflows LinkTable::outflows(const double* p, double constant) const {
   const Link* const all = links.data();
+  const double* const pull = p != nullptr ? data_or_null(pulls) : nullptr;
   const Index* const starts = run_starts.data();
   kernels::Sums<double>* const sums = run_sums.data();
   Kokkos::parallel_for(
       "octomg::link_fluxes", kernels::Range(0, length(run_sums)), KOKKOS_LAMBDA(Index run) {
         kernels::Sums<double> sum;
         for (Index n = starts[run]; n < starts[run + 1]; ++n) {
-          const double flux =
-              all[n].conductance * (p != nullptr ? p[all[n].cell] : constant) - all[n].offset;
+          const double flux = all[n].flux(p != nullptr ? p[all[n].cell] : constant, pull, n);
           sum.first += flux;
           sum.second += fabs(flux);
         }

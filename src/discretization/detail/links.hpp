@@ -20,33 +20,46 @@ struct Link {
   double conductance;
   double offset;
   float volume_share;  ///< how much of the conductance coarsens as a volume term does
-  std::int16_t side;
+  std::int16_t side;   ///< or no_face
   std::int16_t owner;
+
+  /// `pulls` are those of the table, or null, and `number` is this link's in it.
+  OCTOMG_INLINE double flux(double p, const double* pulls, Index number) const {
+    return conductance * p - offset - (pulls != nullptr ? pulls[number] : 0);
+  }
 };
 
-/// A shape inside which p is given.
-struct HeldShape {
-  Function level_set;
-  Function value;
-  int owner;
+/// The side of a link through a wall, or to a sheet that has fluid behind it as well.
+constexpr std::int16_t no_face = -1;
+
+/// Fluid with no cell centre in it, between two owners. The flux from the first to the second is
+/// conductance·(the first's value − the second's) + offset, with only floating values counted.
+struct Gap {
+  int from, to;
+  double conductance, offset;
 };
 
-struct LinkInputs {
-  const Grid& grid;
-  const Problem& problem;
-  kernels::Apertures open;
-  Array<const CellKind> kinds;
-  CellField beta;  ///< empty if β is constant
+/// All that joins the fluid to boundary values, while it is being found.
+struct FoundLinks {
+  std::vector<Link> links;
+  std::vector<Gap> gaps;
+  std::vector<Index> hidden_faces;  ///< on the domain's sides, behind a sheet; in order
 };
+
+class Discretization;
+class RoughLinks;
 
 /// The tiles along one side of the domain; none if that axis is periodic.
 std::vector<int> tiles_on_side(const Grid& grid, int side);
 
-void add_boundary_links(const LinkInputs& in, int side, std::vector<Link>& links);
+void add_boundary_links(const Discretization& discrete, const RoughLinks& rough, int side,
+                        FoundLinks& found);
 
-/// Links from the fluid cells of `tiles` to Dirichlet cells, each ending on the true interface.
-void add_immersed_links(const LinkInputs& in, const std::vector<int>& tiles,
-                        const std::vector<HeldShape>& shapes, std::vector<Link>& links);
+/// Links through the walls of solids that have a `condition`.
+void add_wall_links(const Discretization& discrete, FoundLinks& found);
+
+/// Throws InputError unless a·p + b·∂p/∂n = g is a condition that can be met.
+void require_sound_condition(const std::string& name, double a, double b, Vec3 point);
 
 /// What leaves the fluid through the links.
 struct Outflows {
@@ -59,13 +72,18 @@ struct LinkTable {
   LinkTable() = default;
   LinkTable(const std::vector<Link>& unsorted, int tile_count, int owner_count);
 
-  /// Of the field p, or of a constant if that is null. It allocates no view.
+  /// Of the field p, or of a constant if that is null. It allocates no view. The pulls must be
+  /// those of p.
   Outflows outflows(const double* p, double constant = 0) const;
 
   Array<Link> links;
+  /// By link: the part of its offset that depends on p. Empty if none has one; see couplings.hpp.
+  Array<double> pulls;
   Array<Index> first;  ///< of each tile's links, and then their number
   TileSet tiles;       ///< those that have any
 
+  std::vector<int> linked_tiles;
+  bool has_faceless = false;
   std::vector<double> conductance_by_owner;
   double conductance = 0;
   double gross_offset = 0;  ///< the sum of the offsets' magnitudes

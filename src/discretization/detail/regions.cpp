@@ -206,11 +206,50 @@ Regions::Regions(const Discretization& discrete)
     entry = entry == piece ? regions++ : region_of_piece_[entry];
   }
   by_piece_ = uninitialized<double>("piece_sums", first.back());
-  by_region_.resize(regions);
-  find_singular(discrete);
+  by_region_.resize(count_apart_ = regions);
+  const bool has_conductors = discrete.couplings && discrete.couplings->conductors;
+  find_singular(discrete, has_conductors ? join_by_conductors(*discrete.couplings->conductors)
+                                         : std::vector<int>());
 }
 
-void Regions::find_singular(const Discretization& discrete) {
+std::vector<int> Regions::join_by_conductors(const Conductors& conductors) {
+  const Conductors::View runs = conductors.view();
+  const PieceView view = pieces();
+  const auto on_device = uninitialized<int>("linked_pieces", length(conductors.member_links));
+  Kokkos::parallel_for(
+      "octomg::linked_pieces", Range(0, length(on_device)), KOKKOS_LAMBDA(Index n) {
+        const Index cell = runs.links[runs.members[n]].cell;
+        on_device(n) =
+            view.piece(static_cast<int>(cell / tile_cells), static_cast<int>(cell % tile_cells));
+      });
+  const std::vector<int> linked = to_host(on_device);
+  std::vector<int> parents(count_apart_ + conductors.all.size());  // the regions, then the clusters
+  std::iota(parents.begin(), parents.end(), 0);
+  for (const Conductors::Conductor& conductor : conductors.all) {
+    for (int n = conductors.run_starts[conductor.first_run];
+         n < conductors.run_starts[conductor.last_run]; ++n) {
+      const int a = root_of(parents.data(), region_of_piece_[linked[n]]);
+      const int b = root_of(parents.data(), count_apart_ + conductor.cluster);
+      parents[greater(a, b)] = lesser(a, b);
+    }
+  }
+  std::vector<int> numbers(parents.size(), -1);
+  int regions = 0;
+  for (int n = 0; n < length(parents); ++n) {
+    const int root = root_of(parents.data(), n);
+    if (root < count_apart_) numbers[n] = root == n ? regions++ : numbers[root];
+  }
+  for (int& region : region_of_piece_) region = numbers[region];
+  by_region_.resize(regions);
+  std::vector<int> grounded;
+  for (const Conductors::Conductor& conductor : conductors.all) {
+    const int region = numbers[count_apart_ + conductor.cluster];
+    if (conductor.anchor > 0 && region >= 0) grounded.push_back(region);
+  }
+  return grounded;
+}
+
+void Regions::find_singular(const Discretization& discrete, const std::vector<int>& grounded) {
   volumes_ = sum(KOKKOS_LAMBDA(Index /*cell*/, double volume) { return volume; });
   singular_.assign(volumes_.size(), discrete.problem.alpha.constant().value_or(0) == 0);
   if (const double* const alpha = data_or_null(discrete.alpha)) {
@@ -220,8 +259,13 @@ void Regions::find_singular(const Discretization& discrete) {
   const auto held = by_piece_;
   const PieceView view = pieces();
   fill(held, 0.0);
+  for (const int region : grounded) singular_[region] = false;
+  std::vector<std::uint8_t> by_owner(first_solid_owner);
+  for (const Solid& solid : discrete.problem.solids) by_owner.push_back(solid.floating ? 1 : 0);
+  const auto floats = to_device("floating_owners", by_owner);
   discrete.links.for_each(
       "octomg::find_held_pieces", KOKKOS_LAMBDA(const Link& link) {
+        if (floats(link.owner) != 0) return;
         held(view.piece(static_cast<int>(link.cell / tile_cells),
                         static_cast<int>(link.cell % tile_cells))) += link.conductance;
       });

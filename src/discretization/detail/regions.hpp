@@ -30,7 +30,9 @@ class Regions {
  public:
   explicit Regions(const Discretization& discrete);
 
+  /// Those that floating conductors join count as one, here and in all below.
   int count() const { return static_cast<int>(volumes_.size()); }
+  int count_apart() const { return count_apart_; }
   double total_volume() const { return std::accumulate(volumes_.begin(), volumes_.end(), 0.0); }
   bool any_singular() const { return any_singular_; }
 
@@ -51,7 +53,9 @@ class Regions {
   void for_singular_cells(const std::vector<double>& totals, const F& f) const;
 
   /// Public because CUDA requires it of a function that holds a kernel.
-  void find_singular(const Discretization& discrete);
+  void find_singular(const Discretization& discrete, const std::vector<int>& grounded);
+  /// Returns the regions that gaps hold to a fixed value.
+  std::vector<int> join_by_conductors(const Conductors& conductors);
 
  private:
   PieceView pieces() const { return {first_.data(), label_slot_.data(), labels_.data()}; }
@@ -66,6 +70,7 @@ class Regions {
   std::vector<double> volume_norms_;  ///< the 2-norm of each region's cell volumes
   std::vector<bool> singular_;
   bool any_singular_ = false;
+  int count_apart_ = 0;
 
   Array<double> by_piece_;
   mutable std::vector<double> by_piece_on_host_, by_region_;

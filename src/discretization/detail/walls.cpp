@@ -25,14 +25,15 @@ std::vector<WallPatch> unowned_patches(const Discretization& discrete) {
   };
   const Array<Index> found = select(
       "walls", Index{list.count} * tile_cells, KOKKOS_LAMBDA(Index n) {
-        return kinds(cell_of(n).index()) == CellKind::fluid && !(gap(cell_of(n)) == Vec3{});
+        return kinds(cell_of(n).index()) == CellKind::fluid && grid.holds(cell_of(n)) &&
+               !(gap(cell_of(n)) == Vec3{});
       });
   const auto patches = uninitialized<WallPatch>("wall_patches", length(found));
   Kokkos::parallel_for(
       "octomg::measure_walls", Range(0, length(found)), KOKKOS_LAMBDA(Index n) {
         const CellAt cell = cell_of(found(n));
         const double h = grid.size_in(cell.tile);
-        patches(n) = {cell.index(), grid.centre(cell), gap(cell) * (h * h), 0};
+        patches(n) = {cell.index(), grid.centre(cell), gap(cell) * (h * h)};
       });
   return to_host(patches);
 }
@@ -53,32 +54,43 @@ Array<Index> cells_of(const std::vector<WallPatch>& patches) {
 
 }  // namespace
 
-std::vector<int> nearest_walls(const Problem& problem, const std::vector<Vec3>& points,
-                               double reach) {
-  std::vector<int> nearest(points.size());
+std::vector<int> nearest_walls(const Discretization& discrete, const std::vector<int>& tiles,
+                               const std::vector<Vec3>& points, double reach) {
+  std::vector<int> nearest(points.size(), discrete.walls[0].solid);
+  if (discrete.walls.size() == 1) return nearest;
   std::vector<double> least(points.size(), Function::unlimited);
-  for (int solid = 0; solid < length(problem.solids) && problem.solids.size() > 1; ++solid) {
-    if (problem.solids[solid].dirichlet) continue;
-    const std::vector<double> values = level_set_of(problem, solid).evaluate(points, reach);
-    for (std::size_t n = 0; n < points.size(); ++n) {
-      if (values[n] >= least[n]) continue;
-      least[n] = values[n];
-      nearest[n] = solid;
+  for (const Wall& wall : discrete.walls) {
+    std::vector<Index> places;
+    std::vector<Vec3> own;
+    for (const std::vector<int>* reached : {&wall.surface.near(), &wall.surface.inside()}) {
+      for (const int tile : *reached) {
+        for (auto [at, end] = std::equal_range(tiles.begin(), tiles.end(), tile); at != end; ++at) {
+          places.push_back(at - tiles.begin());
+          own.push_back(points[places.back()]);
+        }
+      }
+    }
+    const std::vector<double> values = wall.surface.level_set().evaluate(own, reach);
+    for (std::size_t n = 0; n < own.size(); ++n) {
+      if (values[n] >= least[places[n]]) continue;
+      least[places[n]] = values[n];
+      nearest[places[n]] = wall.solid;
     }
   }
   return nearest;
 }
 
-std::vector<WallPatch> find_walls(const Discretization& discrete) {
-  const std::vector<Solid>& solids = discrete.problem.solids;
-  if (std::all_of(solids.begin(), solids.end(),
-                  [](const Solid& solid) { return solid.dirichlet.has_value(); }))
-    return {};
-  std::vector<WallPatch> patches = unowned_patches(discrete);
+std::vector<std::vector<WallPatch>> walls_by_solid(const Discretization& discrete) {
+  std::vector<std::vector<WallPatch>> by_solid(discrete.problem.solids.size());
+  if (discrete.walls.empty()) return by_solid;
+  const std::vector<WallPatch> patches = unowned_patches(discrete);
+  std::vector<int> tiles;
+  tiles.reserve(patches.size());
+  for (const WallPatch& patch : patches) tiles.push_back(cell_from_index(patch.cell).tile);
   const std::vector<int> nearest =
-      nearest_walls(discrete.problem, centres_of(patches), 4 * discrete.grid.domain().cell_size());
-  for (std::size_t n = 0; n < patches.size(); ++n) patches[n].solid = nearest[n];
-  return patches;
+      nearest_walls(discrete, tiles, centres_of(patches), 4 * discrete.grid.domain().cell_size());
+  for (std::size_t n = 0; n < patches.size(); ++n) by_solid[nearest[n]].push_back(patches[n]);
+  return by_solid;
 }
 
 WallMotion::WallMotion(const Discretization& discrete) {
@@ -86,14 +98,12 @@ WallMotion::WallMotion(const Discretization& discrete) {
   if (std::none_of(solids.begin(), solids.end(),
                    [](const Solid& solid) { return solid.velocity.has_value(); }))
     return;
-  const std::vector<WallPatch> patches = find_walls(discrete);
+  const std::vector<std::vector<WallPatch>> patches = walls_by_solid(discrete);
   std::vector<WallPatch> moving;
   std::vector<double> fluxes;
   for (int solid = 0; solid < length(solids); ++solid) {
     if (!solids[solid].velocity) continue;
-    std::vector<WallPatch> own;
-    std::copy_if(patches.begin(), patches.end(), std::back_inserter(own),
-                 [&](const WallPatch& p) { return p.solid == solid; });
+    const std::vector<WallPatch>& own = patches[solid];
     const std::vector<Vec3> centres = centres_of(own);
     fluxes.resize(moving.size() + own.size());
     for (int axis = 0; axis < 3; ++axis) {
@@ -118,16 +128,17 @@ void WallMotion::add_to(const CellField& outflow) const {
 }
 
 std::vector<Vec3> pressure_forces(const Discretization& discrete, const Array<const double>& p) {
-  const std::vector<WallPatch> patches = find_walls(discrete);
-  const Array<Index> cells = cells_of(patches);
-  const auto picked = uninitialized<double>("wall_pressures", length(cells));
-  Kokkos::parallel_for(
-      "octomg::pick_wall_pressures", Range(0, length(cells)),
-      KOKKOS_LAMBDA(Index n) { picked(n) = p(cells(n)); });
-  const std::vector<double> pressures = to_host(picked);
-  std::vector<Vec3> forces(discrete.problem.solids.size());
-  for (std::size_t n = 0; n < patches.size(); ++n) {
-    forces[patches[n].solid] = forces[patches[n].solid] + patches[n].area * pressures[n];
+  const std::vector<std::vector<WallPatch>> by_solid = walls_by_solid(discrete);
+  std::vector<Index> cells;
+  for (const std::vector<WallPatch>& patches : by_solid) {
+    for (const WallPatch& patch : patches) cells.push_back(patch.cell);
+  }
+  const std::vector<double> pressures = gather(p, cells);
+  auto pressure = pressures.begin();
+  std::vector<Vec3> forces;
+  for (const std::vector<WallPatch>& patches : by_solid) {
+    Vec3& force = forces.emplace_back();
+    for (const WallPatch& patch : patches) force = force + patch.area * *pressure++;
   }
   return forces;
 }

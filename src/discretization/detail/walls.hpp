@@ -10,14 +10,14 @@ struct WallPatch {
   Index cell;
   Vec3 centre;  ///< of the cell
   Vec3 area;    ///< pointing out of the fluid; with the open faces it closes the cell
-  int solid;
 };
 
-/// For each point, the no-flux solid with the lowest level set there; there must be one.
-std::vector<int> nearest_walls(const Problem& problem, const std::vector<Vec3>& points,
-                               double reach);
+/// For a point in each of these leaves, which ascend: the no-flux solid with the lowest level set
+/// there. There must be one.
+std::vector<int> nearest_walls(const Discretization& discrete, const std::vector<int>& tiles,
+                               const std::vector<Vec3>& points, double reach);
 
-std::vector<WallPatch> find_walls(const Discretization& discrete);
+std::vector<std::vector<WallPatch>> walls_by_solid(const Discretization& discrete);
 
 /// The volume that moving solids sweep out of each cell in unit time. For a rigid motion this is
 /// exactly the flux of the solid's velocity through the closed parts of the cell's faces.

@@ -112,7 +112,7 @@ std::vector<RigidVelocity> nearest_solids(const Discretization& discrete,
   for (const int tile : tiles)
     centres.push_back(host_view(discrete.grid).position(tile, {4, 4, 4}));
   const std::vector<int> nearest =
-      nearest_walls(discrete.problem, centres, 16 * discrete.grid.domain().cell_size());
+      nearest_walls(discrete, tiles, centres, 16 * discrete.grid.domain().cell_size());
   for (std::size_t n = 0; n < tiles.size(); ++n) chosen[n] = solids[nearest[n]];
   return chosen;
 }

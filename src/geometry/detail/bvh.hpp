@@ -3,28 +3,9 @@
 
 #include <vector>
 
-#include "octomg/kernels/triple.hpp"
+#include "octomg/core/detail/enclosure.hpp"
 
 namespace octomg::detail {
-
-struct Box {
-  Vec3 lower{1e300, 1e300, 1e300};
-  Vec3 upper{-1e300, -1e300, -1e300};
-
-  void include(Vec3 p) {
-    using kernels::greater;
-    using kernels::lesser;
-    lower = {lesser(lower.x, p.x), lesser(lower.y, p.y), lesser(lower.z, p.z)};
-    upper = {greater(upper.x, p.x), greater(upper.y, p.y), greater(upper.z, p.z)};
-  }
-
-  OCTOMG_INLINE double distance_squared(Vec3 p) const {
-    using kernels::clamped;
-    const Vec3 gap = p - Vec3{clamped(p.x, lower.x, upper.x), clamped(p.y, lower.y, upper.y),
-                              clamped(p.z, lower.z, upper.z)};
-    return dot(gap, gap);
-  }
-};
 
 struct Triangle {
   Vec3 a, b, c;

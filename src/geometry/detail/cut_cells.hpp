@@ -8,12 +8,24 @@
 
 namespace octomg::detail {
 
+/// A solid that no flux passes.
+struct Wall {
+  Surface surface;
+  bool is_sealed = true;  ///< even where it is thinner than a cell; see sheets.hpp
+  int solid = 0;          ///< its number in the problem
+};
+
+struct FaceArea {
+  Index face;
+  float area;
+};
+
 /// Tiles agree on the faces they share: at a T-junction the coarse face is the mean of the fine.
 class CutCells {
  public:
   /// Cells whose kind is solid are closed as well, and `weights` multiply the areas. Either view
   /// may be empty.
-  CutCells(const Grid& grid, const std::vector<Surface>& solids,
+  CutCells(const Grid& grid, const std::vector<Wall>& walls,
            const Array<const CellKind>& kinds = {}, const Array<const double>& weights = {});
 
   kernels::Apertures view() const { return {device_slots_.data(), pool_.data()}; }
@@ -21,11 +33,25 @@ class CutCells {
   int stored_tiles() const { return pool_.size(); }
   std::vector<int> cut_tiles() const;
 
+  /// For the faces of bridges. One in a solid tile must be in the padding.
+  void set_areas(const GridView& grid, const std::vector<FaceArea>& areas);
+
  private:
+  struct Work;
+
+  void measure_levels(Work& work);
+  void measure(const std::vector<int>& batch, Work& work);
+  void close_padding(const Grid& grid);
+  /// Gives those of the tiles that are uniform a record, so that it can be changed.
+  void store(const std::vector<int>& tiles);
+
   std::vector<int> slots_;
   Array<int> device_slots_;
   Pool<kernels::CutTile> pool_;
 };
+
+/// The leaves that hold the domain's outermost cells on a side.
+std::vector<int> tiles_in_layer(const Grid& grid, int side);
 
 /// How many cells of each leaf tile are of a kind.
 std::vector<int> count_by_tile(const Array<const CellKind>& kinds, CellKind kind);

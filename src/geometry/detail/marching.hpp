@@ -16,6 +16,9 @@ OCTOMG_INLINE constexpr Int3 node_at(int node) { return {node % 9, node / 9 % 9,
 struct Crossings {
   float open[3][tile_nodes];  ///< from an edge's fluid end to the surface, if its ends differ
   bool solid[tile_nodes];
+  /// A bit for each axis: a wall crosses the edge between fluid ends, at `open` from the low one.
+  std::uint8_t blocked[tile_nodes];
+  bool any_blocked;
   int solid_nodes;  ///< `open` is set only if some nodes are solid and some are not
 
   /// The marching-squares polygon of the face at `node` that spans axes a and b.

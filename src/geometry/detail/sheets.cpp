@@ -1,163 +1,254 @@
 #include "octomg/geometry/detail/sheets.hpp"
 
-#include "octomg/core/detail/sample.hpp"
-#include "octomg/geometry/detail/marching.hpp"
-#include "octomg/grid/detail/tree.hpp"
+#include "octomg/core/detail/setup_team.hpp"
+#include "octomg/geometry/detail/chords.hpp"
+#include "octomg/grid/detail/reject.hpp"
 
 namespace octomg::detail {
 namespace {
 
 using namespace kernels;
 
-constexpr int edge_steps = 8;
+constexpr int every_corner = 255;
 
-/// The edges of a batch of tiles, numbered (tile · 3 + axis) · 729 + low node.
-struct Edges {
+/// The corners on the low side of a cell.
+OCTOMG_INLINE constexpr int low_corners(int axis) {
+  return axis == 0 ? 0x55 : (axis == 1 ? 0x33 : 0x0f);
+}
+
+struct Dip {
+  int edge;  ///< (the tile's place · 3 + axis) · 729 + its low node
+  double low, high;
+
+  bool operator<(const Dip& other) const { return edge < other.edge; }
+};
+
+struct FindDips {
   GridView grid;
-  TileList list;
-  const double* phi;
-  double zero;
-  bool is_distance;
+  const double* values;
+  DipTest may_dip;
+  Findings<Dip> dips;
 
-  OCTOMG_INLINE static int axis(Index edge) { return static_cast<int>(edge / tile_nodes % 3); }
-  OCTOMG_INLINE static int node(Index edge) { return static_cast<int>(edge % tile_nodes); }
-  OCTOMG_INLINE int tile(Index edge) const { return list.tiles[edge / tile_nodes / 3]; }
-  OCTOMG_INLINE const double* low(Index edge) const {
-    return phi + edge / tile_nodes / 3 * tile_nodes + node(edge);
-  }
-  OCTOMG_INLINE double high(Index edge) const { return low(edge)[node_stride(axis(edge))]; }
-
-  /// A bound on how much φ changes over one cell near the edge.
-  OCTOMG_INLINE double change(Index edge) const {
-    if (is_distance) return grid.size_in(tile(edge));
-    const Int3 at = node_at(node(edge));
-    double steepest = 0;
-    for (int side = 0; side < 6; ++side) {
-      const int reach = at[axis_of(side)] + 2 * sign_of(side);
-      if (reach < 0 || reach > 8) continue;
-      const int step = sign_of(side) * node_stride(axis_of(side));
-      steepest = greater(steepest, fabs(low(edge)[2 * step] - low(edge)[step]));
-    }
-    return 2 * steepest;
-  }
-
-  /// Both ends are in the fluid, yet near enough to the surface for it to pass between them.
-  OCTOMG_INLINE bool is_suspect(Index edge) const {
-    if (node_at(node(edge))[axis(edge)] == 8 || *low(edge) <= zero || high(edge) <= zero)
-      return false;
-    return *low(edge) + high(edge) <= 1.001 * change(edge);
-  }
-
-  /// The samples show the solid itself, or the V that the distance to a sheet of no thickness
-  /// makes: a steady descent that would pass zero before the next sample.
-  OCTOMG_INLINE bool is_blocked(Index edge, const double* samples) const {
-    const auto at = [&](int n) {
-      return n == 0 ? *low(edge) : (n == edge_steps ? high(edge) : samples[n]);
-    };
-    const auto plunges = [&](int from, int step) {
-      // Continued to the next sample, the descent gives the mirror image of the value there.
-      const double continued = 2 * at(from) - at(from - step);
-      // A curved surface that merely touches the node is told apart by a parabola.
-      const int behind = from - 2 * step;
-      if (behind >= 0 && behind <= edge_steps && 3 * (at(from) - at(from - step)) + at(behind) >= 0)
-        return false;
-      return continued < 0 &&
-             fabs(at(from + step) + continued) < 0.1 * (at(from - step) - at(from));
-    };
-    for (int n = 1; n < edge_steps; ++n) {
-      if (at(n) <= zero || plunges(n, 1) || plunges(n, -1)) return true;
-    }
-    return false;
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    const double* const phi = values + Index{place} * tile_nodes;
+    const Int3 left = grid.cells_left(tile);
+    unrolled<3>([&](int axis) {
+      const int last = lesser(left[axis], 8);
+      team.for_each(81, [&](int line) {
+        const Int3 at = Int3{}.with((axis + 1) % 3, line % 9).with((axis + 2) % 3, line / 9);
+        if (at.x > left.x || at.y > left.y || at.z > left.z) return;
+        for (int step = 0; step < last; ++step) {
+          const int node = node_index(at.with(axis, step));
+          if (may_dip(phi + node, node_stride(axis), step > 0, step + 2 <= last))
+            dips.add(
+                {(place * 3 + axis) * tile_nodes + node, phi[node], phi[node + node_stride(axis)]});
+        }
+      });
+    });
   }
 };
 
-/// Whether a cell's fluid corners fall apart when blocked edges are taken away.
-OCTOMG_INLINE bool is_split(const double* phi, const bool* blocked, double zero, Int3 cell) {
-  int fluid = 0;
-  for (int corner = 0; corner < 8; ++corner) {
-    if (phi[node_index(cell + bits_of(corner))] > zero) fluid |= 1 << corner;
+struct FindSplitCells {
+  const Crossings* crossings;
+  Findings<SplitCell> found;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    const Crossings& cuts = crossings[place];
+    if (cuts.solid_nodes == tile_nodes || (cuts.solid_nodes == 0 && !cuts.any_blocked)) return;
+    team.for_each(tile_cells, [&](int n) {
+      const Int3 at{n & 7, (n >> 3) & 7, n >> 6};
+      const int corners = taken_corners(cuts, node_index(at));
+      if (corners != every_corner) found.add({CellAt{tile, at}.index(), corners});
+    });
   }
-  bool any_blocked = false;
-  unrolled<24>([&](int n) {
-    any_blocked = any_blocked || blocked[n % 3 * tile_nodes + node_index(cell + bits_of(n / 3))];
-  });
-  if (fluid == 255 && !any_blocked) return false;
-  int reached = fluid & -fluid;
-  for (int before = 0; before != reached;) {
-    before = reached;
+
+  /// Or every corner, if the cell is not split.
+  OCTOMG_INLINE static int taken_corners(const Crossings& cuts, int node) {
+    int fluid = 0;
+    int passable[3] = {low_corners(0), low_corners(1),
+                       low_corners(2)};  // edges, by their low corner
+    unrolled<8>([&](int corner) {
+      fluid |= int{!cuts.solid[node + node_index(bits_of(corner))]} << corner;
+    });
+    if (fluid == 0 || (fluid == every_corner && !cuts.any_blocked)) return every_corner;
+    for (int corner = 0; corner < 8 && cuts.any_blocked; ++corner) {
+      const int blocked = cuts.blocked[node + node_index(bits_of(corner))];
+      unrolled<3>([&](int axis) { passable[axis] &= ~(bit_of(blocked, axis) << corner); });
+    }
+    int best = 0;
+    double largest = -1;
+    for (int rest = fluid; rest != 0;) {
+      int side = rest & -rest;
+      for (int before = 0; before != side;) {
+        before = side;
+        unrolled<3>([&](int axis) {
+          side |= fluid &
+                  ((side & passable[axis]) << (1 << axis) | (side >> (1 << axis) & passable[axis]));
+        });
+      }
+      if (side == fluid) return every_corner;
+      rest &= ~side;
+      if (const double size = size_of(cuts, node, side); size > largest) {
+        largest = size;
+        best = side;
+      }
+    }
+    return best;
+  }
+
+  /// The sum over the corners of how far their edges reach.
+  OCTOMG_INLINE static double size_of(const Crossings& cuts, int node, int corners) {
+    double size = 0;
     for (int n = 0; n < 24; ++n) {
       const int corner = n / 3;
-      const int other = corner ^ (1 << (n % 3));
-      const int edge = n % 3 * tile_nodes + node_index(cell + bits_of(corner & other));
-      if (((reached >> corner) & 1) != 0 && !blocked[edge]) reached |= fluid & (1 << other);
+      const int axis = n % 3;
+      if (bit_of(corners, corner) == 0) continue;
+      const int low = node + node_index(bits_of(corner).with(axis, 0));
+      if (cuts.solid[low] != cuts.solid[low + node_stride(axis)]) {
+        size += cuts.open[axis][low];
+      } else if (bit_of(cuts.blocked[low], axis) != 0) {
+        size += bit_of(corner, axis) == 0 ? cuts.open[axis][low] : 1 - cuts.open[axis][low];
+      } else {
+        size += 1;
+      }
+    }
+    return size;
+  }
+};
+
+struct CloseSplitCells {
+  GridView grid;
+  const std::uint8_t* taken;
+  const int* slots;
+  CutTile* pool;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
+    if (slots[tile] < 0) return;
+    team.for_each(tile_faces, [&](int face) {
+      const CellSide owner = owner_of_face(face);
+      if (!connects({tile, owner.cell}, owner.side)) pool[slots[tile]].area[face] = 0;
+    });
+  }
+
+  /// At a T-junction the corners do not match, so any split closes the face.
+  OCTOMG_INLINE bool connects(CellAt cell, int side) const {
+    const int axis = axis_of(side);
+    // The owner of a face on the domain's high side may be padding.
+    if (!grid.holds(cell)) {
+      const CellAt below = grid.topology.across(cell, side);
+      if (is_high(side) != 0 || !grid.is_peer(cell, below) || !grid.holds(below)) return true;
+      cell = below;
+      side ^= 1;
+    }
+    const CellAt other = grid.beside(cell, side);
+    const int own = taken[cell.index()];
+    const auto on_face = [&](int corners, int high) {
+      return corners >> (high << axis) & low_corners(axis);
+    };
+    if (other.tile == no_tile) return on_face(own, is_high(side)) != 0;
+    if (grid.topology.is_inner(other.tile)) return true;  // it follows the finer faces
+    const int theirs = taken[other.index()];
+    if (!grid.is_peer(cell, other)) return (own & theirs) == every_corner;
+    return (on_face(own, is_high(side)) & on_face(theirs, 1 - is_high(side))) != 0;
+  }
+};
+
+struct FollowFinerFaces {
+  Topology topology;
+  const int* slots;
+  CutTile* pool;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
+    const Apertures open{slots, pool};
+    for (int side = 0; side < 6 && slots[tile] >= 0; ++side) {
+      if (topology[tile].neighbour[side] < topology.leaf_count) continue;
+      team.for_each(64, [&](int n) {
+        const CellAt cell{tile, side_cell(side, n)};
+        pool[slots[tile]].area[face_of(cell.at, side)] =
+            static_cast<float>(open.finer_area(topology, cell, side));
+      });
     }
   }
-  return reached != fluid;
+};
+
+}  // namespace
+
+void find_blocked_edges(const Grid& grid, const Surface& wall, const std::vector<int>& tiles,
+                        const std::vector<int>& places, const Array<double>& phi,
+                        std::vector<BlockedEdge>& edges) {
+  const GridView view = host_view(grid);
+  const double h = view.size_in(tiles[0]);
+  const TileSet set(tiles);
+  const std::vector<Dip> dips = collect<Dip>("dips", 64 * set.size(), [&](Findings<Dip> found) {
+    for_setup_tiles("octomg::find_dips", set.list(),
+                    FindDips{grid.view(), phi.data(), {wall, h, Surface::node_reach}, found});
+  });
+  std::vector<Segment> segments;
+  segments.reserve(dips.size());
+  for (const Dip& dip : dips) {
+    const Vec3 start =
+        view.position(tiles[dip.edge / tile_nodes / 3], to_vec3(node_at(dip.edge % tile_nodes)));
+    segments.push_back({start, Vec3{}.with(dip.edge / tile_nodes % 3, h), dip.low, dip.high});
+  }
+  const std::vector<Chord> chords = chords_of(wall, segments);
+  for (std::size_t n = 0; n < dips.size(); ++n) {
+    if (!chords[n].exists()) continue;
+    const int edge = dips[n].edge;
+    edges.push_back({places[edge / tile_nodes / 3], edge / tile_nodes % 3, edge % tile_nodes,
+                     static_cast<float>((chords[n].enter + chords[n].leave) / 2)});
+  }
 }
 
-/// The level set at the low ends of the equal parts of each edge.
-Array<double> sample_edges(const Edges& edges, const Function& level_set, double h,
-                           const Array<Index>& chosen) {
-  constexpr int steps = edge_steps;
-  auto samples = uninitialized<double>("edge_samples", length(chosen) * steps);
-  sample(
-      level_set, length(samples),
-      KOKKOS_LAMBDA(Index n) {
-        const Index edge = chosen(n / steps);
-        const Vec3 node = to_vec3(node_at(Edges::node(edge)));
-        return edges.grid.position(
-            edges.tile(edge),
-            node.moved(Edges::axis(edge), static_cast<double>(n % steps) / steps));
-      },
-      KOKKOS_LAMBDA(Index n, double value) {
-        samples(n) = value;
-        return true;
-      },
-      Allowed::finite, h);
-  return samples;
-}
-
-void close_in_batch(const Edges& edges, const Function& level_set, double h,
-                    const Array<CellKind>& kinds) {
-  const Index count = Index{edges.list.count} * 3 * tile_nodes;
-  const Array<Index> suspects = select(
-      "suspect_edges", count, KOKKOS_LAMBDA(Index edge) { return edges.is_suspect(edge); });
-  const Array<double> samples = sample_edges(edges, level_set, h, suspects);
-  const auto blocked = filled<bool>("blocked_edges", count);
+void block_edges(const std::vector<BlockedEdge>& edges, const Array<Crossings>& crossings) {
+  std::vector<BlockedEdge> sorted = edges;
+  std::stable_sort(sorted.begin(), sorted.end(),
+                   [](const BlockedEdge& a, const BlockedEdge& b) { return a.place < b.place; });
+  const auto all = to_device("blocked_edges", sorted);
+  const Index count = length(all);
   Kokkos::parallel_for(
-      "octomg::block_edges", Range(0, length(suspects)), KOKKOS_LAMBDA(Index n) {
-        blocked(suspects(n)) = edges.is_blocked(suspects(n), &samples(n * edge_steps));
-      });
-  Kokkos::parallel_for(
-      "octomg::close_sheets", Range(0, Index{edges.list.count} * tile_cells),
-      KOKKOS_LAMBDA(Index n) {
-        const CellAt cell = cell_from_index(n);
-        const Index first = Index{cell.tile} * tile_nodes;
-        if (is_split(edges.phi + first, &blocked(3 * first), edges.zero, cell.at)) {
-          kinds(CellAt{edges.list.tiles[cell.tile], cell.at}.index()) = CellKind::solid;
+      "octomg::block_edges", Range(0, count), KOKKOS_LAMBDA(Index first) {
+        // One thread takes all the edges of a tile.
+        const int place = all(first).place;
+        if (first > 0 && all(first - 1).place == place) return;
+        Crossings& cuts = crossings(place);
+        cuts.any_blocked = true;
+        for (Index n = first; n < count && all(n).place == place; ++n) {
+          const BlockedEdge edge = all(n);
+          if (cuts.solid[edge.node] || cuts.solid[edge.node + node_stride(edge.axis)]) continue;
+          cuts.blocked[edge.node] |= 1 << edge.axis;
+          cuts.open[edge.axis][edge.node] = edge.at;
         }
       });
 }
 
-}  // namespace
+std::vector<SplitCell> find_split_cells(const TileSet& tiles, const Array<Crossings>& crossings) {
+  return collect<SplitCell>("split_cells", 16 * tiles.size(), [&](Findings<SplitCell> found) {
+    for_setup_tiles("octomg::find_split_cells", tiles.list(),
+                    FindSplitCells{crossings.data(), found});
+  });
+}
 
-void close_sheets(const Grid& grid, const Surface& surface, const Array<CellKind>& kinds) {
-  const Tree& tree = grid.tree();
-  const int room = batch_tiles(grid.tile_count());
-  const auto phi = uninitialized<double>("level_set", Index{room} * tile_nodes);
-  for (int level = tree.base_level; level <= tree.finest_level; ++level) {
-    std::vector<int> near;
-    for (const int tile : tree.leaves_on(level)) {
-      if (surface.relation(tile) == Relation::near) near.push_back(tile);
-    }
-    for_batches(near, room, [&](const std::vector<int>& batch) {
-      const TileSet tiles(batch);
-      surface.sample_nodes(tiles, level, surface.level_set().is_distance() ? 1.01 : 4, phi);
-      close_in_batch({grid.view(), tiles.list(), phi.data(), surface.zero(),
-                      surface.level_set().is_distance()},
-                     surface.level_set(), grid.view().sizes[level], kinds);
-    });
-  }
+void close_split_cells(const GridView& grid, const std::vector<SplitCell>& cells,
+                       const TileSet& tiles, const int* slots, CutTile* pool) {
+  const auto taken = filled<std::uint8_t>(
+      "taken_corners", Index{grid.topology.leaf_count} * tile_cells, every_corner);
+  const auto split = to_device("split_cells", cells);
+  Kokkos::parallel_for(
+      "octomg::mark_split_cells", Range(0, length(split)), KOKKOS_LAMBDA(Index n) {
+        taken(split(n).cell) = static_cast<std::uint8_t>(split(n).corners);
+      });
+  for_setup_tiles("octomg::close_split_cells", tiles.list(),
+                  CloseSplitCells{grid, taken.data(), slots, pool});
+  for_setup_tiles("octomg::follow_finer_faces", tiles.list(),
+                  FollowFinerFaces{grid.topology, slots, pool});
+  Kokkos::parallel_for(
+      "octomg::fill_closed_cells", Range(0, length(split)), KOKKOS_LAMBDA(Index n) {
+        const CellAt cell = cell_from_index(split(n).cell);
+        double open = 0;
+        for (int side = 0; side < 6; ++side) open += Apertures{slots, pool}.area(cell, side);
+        if (open == 0 && slots[cell.tile] >= 0)
+          pool[slots[cell.tile]].volume[cell_index(cell.at)] = 0;
+      });
 }
 
 }  // namespace octomg::detail

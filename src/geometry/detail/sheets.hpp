@@ -1,13 +1,40 @@
-// Walls thinner than a cell.
+// Walls thinner than a cell or two.
+//
+// A wall can leak only through a *split* cell: one whose fluid corners it separates. Such a cell
+// takes the side with the most fluid, and a face stays open only where the cells at its two sides
+// have taken a corner in common. A thick body splits no cell, and keeps its cut cells as they are.
 #pragma once
 
-#include "octomg/geometry/cell_kind.hpp"
+#include "octomg/geometry/detail/marching.hpp"
 #include "octomg/geometry/detail/surface.hpp"
 
 namespace octomg::detail {
 
-/// Makes solid every cell that has fluid on both sides of the surface, which is the only kind of
-/// cell that a leak can pass through. Where the body is thick, its cut cells stay as they are.
-void close_sheets(const Grid& grid, const Surface& surface, const Array<CellKind>& kinds);
+struct BlockedEdge {
+  int place, axis, node;  ///< the tile's place is that in `crossings`
+  float at;
+};
+
+/// Adds the edges of `tiles` that a wall crosses between two fluid nodes. `phi` is on their nodes.
+void find_blocked_edges(const Grid& grid, const Surface& wall, const std::vector<int>& tiles,
+                        const std::vector<int>& places, const Array<double>& phi,
+                        std::vector<BlockedEdge>& edges);
+
+void block_edges(const std::vector<BlockedEdge>& edges, const Array<Crossings>& crossings);
+
+struct SplitCell {
+  Index cell;
+  int corners;  ///< a bit for each that it takes
+
+  bool operator<(const SplitCell& other) const { return cell < other.cell; }
+};
+
+/// Those in the tiles, whose crossings are in the same order.
+std::vector<SplitCell> find_split_cells(const TileSet& tiles, const Array<Crossings>& crossings);
+
+/// Closes the faces that lead through a wall. `tiles` are those of the split cells and their
+/// neighbours, and have records unless they are solid.
+void close_split_cells(const GridView& grid, const std::vector<SplitCell>& cells,
+                       const TileSet& tiles, const int* slots, kernels::CutTile* pool);
 
 }  // namespace octomg::detail

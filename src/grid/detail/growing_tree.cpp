@@ -21,7 +21,7 @@ struct GrowingView {
   GrowingView(const Domain& domain, int base_level, const Array<GrowingTile>& all)
       : tiles(all.data()),
         count(static_cast<int>(all.size())),
-        base_tiles(domain.cells / kernels::tile_side),
+        base_tiles(domain.tiles()),
         base(base_level),
         periodic{domain.periodic[0], domain.periodic[1], domain.periodic[2]} {}
 

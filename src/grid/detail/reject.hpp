@@ -14,6 +14,11 @@ inline GridView host_view(const Grid& grid) {
   return view;
 }
 
+inline TileBox box_of(const Grid& grid, int tile) {
+  const GridView view = host_view(grid);
+  return {view.position(tile, {}), kernels::tile_side * view.size_in(tile)};
+}
+
 inline double value_at(const Array<const double>& field, Index n) {
   double value = 0;
   Kokkos::deep_copy(value, Kokkos::subview(field, n));

@@ -17,14 +17,29 @@ namespace {
 
 using kernels::no_tile;
 
+bool is_beyond_a_wall(const Domain& domain, TileAddress tile) {
+  const auto beyond = [&](int axis) {
+    return !domain.periodic[axis] && 8 * tile.at[axis] >= domain.cells[axis] << tile.level;
+  };
+  return beyond(0) || beyond(1) || beyond(2);
+}
+
+/// Whether a tile holds padding that joins the ends of a periodic axis, or a cell next to that.
+bool is_at_a_bridge(const Domain& domain, TileAddress tile) {
+  const auto at_bridge = [&](int axis) {
+    return domain.periodic[axis] && domain.cells[axis] % 8 != 0 &&
+           (tile.at[axis] == 0 || 8 * tile.at[axis] + 8 >= domain.cells[axis] << tile.level);
+  };
+  return !is_beyond_a_wall(domain, tile) && (at_bridge(0) || at_bridge(1) || at_bridge(2));
+}
+
 /// Puts the rules to the leaves of a growing tree, within a limit on its cells.
 class TreeBuilder {
  public:
   TreeBuilder(const Domain& domain, Index max_cells) : domain_(domain), max_cells_(max_cells) {}
 
   Tree build(const std::vector<Refinement>& rules) const {
-    require_room(1.0 * domain_.cells.x * domain_.cells.y * domain_.cells.z / kernels::tile_cells,
-                 "");
+    require_room(1.0 * domain_.tiles().x * domain_.tiles().y * domain_.tiles().z, "");
     for (const Refinement& rule : rules) {
       require_depth(domain_, rule.levels);
       if (!rule.splits) throw InputError("a refinement rule has no test");
@@ -64,8 +79,8 @@ class TreeBuilder {
     std::map<int, Leaves> found;
     int number = tree.tile_count() - static_cast<int>(newest.size());
     for (const GrowingTile& tile : newest) {
-      if (tile.is_leaf()) {
-        const int level = tile.level - tree.base_level();
+      const int level = tile.level - tree.base_level();
+      if (tile.is_leaf() && !is_beyond_a_wall(domain_, {level, tile.at})) {
         const double side = 8 * domain_.cell_size() / (1 << level);
         found[level].numbers.push_back(number);
         found[level].boxes.push_back({domain_.lower + to_vec3(tile.at) * side, side});
@@ -166,7 +181,24 @@ void require_depth(const Domain& domain, int levels) {
 }
 
 Tree build_tree(const Domain& domain, const std::vector<Refinement>& rules, Index max_cells) {
-  return TreeBuilder(domain, max_cells).build(rules);
+  const auto at_bridges = [&](const std::vector<TileBox>& tiles) {
+    std::vector<bool> split;
+    split.reserve(tiles.size());
+    for (const TileBox& tile : tiles)
+      split.push_back(is_at_a_bridge(domain, address_of(domain, tile)));
+    return split;
+  };
+  // A bridge joins cells of one size, so all its tiles take the level of the finest.
+  std::vector<Refinement> all = rules;
+  for (int level = 0;; all.push_back({level, at_bridges})) {
+    Tree tree = TreeBuilder(domain, max_cells).build(all);
+    const int before = level;
+    for (int tile = 0; tile < tree.leaf_count; ++tile) {
+      const TileAddress address{tree.nodes[tile].level - tree.base_level, tree.nodes[tile].at};
+      if (is_at_a_bridge(domain, address)) level = std::max(level, address.level);
+    }
+    if (level == before) return tree;
+  }
 }
 
 }  // namespace octomg::detail

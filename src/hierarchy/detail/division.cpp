@@ -50,18 +50,18 @@ std::vector<Term> Division::terms_in(const BlockStencil& stencil, const SparseLe
 }
 
 std::optional<Division::Numbers> Division::parts_of(const std::vector<Term>& terms) {
-  using Graph = BlockGraph<8 * kernels::max_parts>;
+  using Unknowns = BlockGraph<8 * kernels::max_parts>;
   Numbers numbers;
   int count = 0;
   for (std::size_t n = 0; n < terms.size(); ++n) {
     if (n == 0 || terms[n].row != terms[n - 1].row)
       numbers.all[Numbers::place(terms[n].row)] = static_cast<signed char>(count++);
   }
-  Graph graph(count);
+  Unknowns graph(count);
   for (const Term& term : terms) {
     if (!term.is_face()) continue;
     const bool is_inner = term.column.block() == term.row.block();
-    graph.add_face(numbers.of(term.row), is_inner ? numbers.of(term.column) : Graph::outside,
+    graph.add_face(numbers.of(term.row), is_inner ? numbers.of(term.column) : Unknowns::outside,
                    term.weight);
   }
   if (graph.partition() < 2) return std::nullopt;

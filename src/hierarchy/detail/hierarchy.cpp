@@ -7,7 +7,7 @@
 #include "octomg/core/detail/setup_team.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/assemble.hpp"
-#include "octomg/grid/detail/tree.hpp"
+#include "octomg/grid/detail/reject.hpp"
 #include "octomg/hierarchy/detail/coarse_problem.hpp"
 #include "octomg/hierarchy/detail/finish_record.hpp"
 #include "octomg/hierarchy/detail/seams.hpp"
@@ -57,13 +57,16 @@ bool fits(double value) {
 std::vector<bool> general_leaves(const Discretization& discrete, const HierarchyOptions& options) {
   const Tree& tree = discrete.grid.tree();
   const bool is_constant = discrete.problem.alpha.constant() && discrete.problem.beta.constant();
+  const GridView grid = host_view(discrete.grid);
+  const bool has_padding = !(discrete.grid.domain().tiles() * tile_side == grid.base_cells);
   std::vector<bool> general = tree.with_neighbours(discrete.has_held_cells);
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
     const int* const next = tree.nodes[tile].neighbour;
-    general[tile] =
-        discrete.has_fluid[tile] && (general[tile] || !options.uniform_tiles || !is_constant ||
-                                     discrete.cuts.slot(tile) != uniform_slot ||
-                                     std::find(next, next + 6, no_tile) != next + 6);
+    general[tile] = discrete.has_fluid[tile] &&
+                    (general[tile] || !options.uniform_tiles || !is_constant ||
+                     discrete.cuts.slot(tile) != uniform_slot || discrete.is_amended[tile] ||
+                     std::find(next, next + 6, no_tile) != next + 6 ||
+                     (has_padding && !grid.holds({tile, {8, 8, 8}})));
   }
   return general;
 }
@@ -99,6 +102,7 @@ template <class Real>
 Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOptions& options)
     : grid_(discrete.grid),
       options_(options),
+      couplings_(discrete.couplings),
       stencils_(grid_.tree().tile_count()),
       device_stencils_(to_device("stencils", stencils_)),
       pool_(0),
@@ -196,7 +200,8 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
         "octomg::assemble", TileSet(tiles).list(),
         AssembleLeaf<Real>{grid_.view(), matrix(), discrete.cuts.view(), discrete.kinds.data(),
                            data_or_null(discrete.beta), beta.value_or(0), AnchorTerms(discrete),
-                           1 / unit(), records});
+                           discrete.face_betas.entries.data(),
+                           data_or_null(discrete.face_betas.first), 1 / unit(), records});
   });
 }
 
@@ -269,7 +274,7 @@ void Hierarchy<Real>::mark_irregular(const Discretization& discrete) {
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
     const bool varies = discrete.beta.size() > 0 && stencils_[tile].slot >= 0;
     if (discrete.cuts.slot(tile) >= 0) mark_with_ancestors(cut_, tile);
-    if (cut_[tile] || discrete.has_held_cells[tile] || varies)
+    if (cut_[tile] || discrete.has_held_cells[tile] || discrete.is_amended[tile] || varies)
       mark_with_ancestors(irregular_, tile);
   }
 }

@@ -27,6 +27,8 @@ class Hierarchy {
   }
   const Grid& grid() const { return grid_; }
   double unit() const { return options_.unit; }
+  /// The rest of the operator, or null.
+  const Couplings* couplings() const { return couplings_.get(); }
   const std::vector<kernels::TileStencil<Real>>& stencils() const { return stencils_; }
   int stored_records() const { return pool_.size(); }
   std::vector<kernels::TileCoefficients<Real>> records_on_host() const { return pool_.on_host(); }
@@ -59,6 +61,7 @@ class Hierarchy {
 
   Grid grid_;
   HierarchyOptions options_;
+  std::shared_ptr<const Couplings> couplings_;
   std::vector<kernels::TileStencil<Real>> stencils_;
   Array<kernels::TileStencil<Real>> device_stencils_;
   Pool<Record> pool_;

@@ -11,7 +11,8 @@ namespace octomg::detail {
 struct Cover {
   TileSet tiles;
   bool is_leaves;
-  int tile_count;  ///< above the number of any of them
+  int tile_count;          ///< above the number of any of them
+  bool keeps_all = false;  ///< even a cell that is far more anchored than connected has a part
 };
 
 struct PartGraph {

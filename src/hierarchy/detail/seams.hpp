@@ -16,7 +16,7 @@ inline int seam_level(const Grid& grid) {
   int finest = 0;
   for (int axis = 0; axis < 3; ++axis) {
     int level = grid.tree().base_level;
-    int tiles = grid.domain().cells[axis] / kernels::tile_side;
+    int tiles = grid.domain().tiles()[axis];
     const Int3 cells = grid.domain().cells;
     int width = kernels::greater(cells[(axis + 1) % 3], cells[(axis + 2) % 3]);
     for (; tiles % 2 == 0 && width > 1; tiles /= 2, width = (width + 1) / 2) --level;
@@ -30,7 +30,7 @@ inline bool has_repeats(const Grid& grid, int level) {
   const Index tile = Index{kernels::tile_side}
                      << kernels::greater(grid.tree().base_level - level, 0);
   for (int axis = 0; axis < 3; ++axis) {
-    if (grid.domain().periodic[axis] && grid.domain().cells[axis] < tile) return true;
+    if (grid.domain().periodic[axis] && 8 * grid.domain().tiles()[axis] < tile) return true;
   }
   return false;
 }

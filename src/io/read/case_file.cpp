@@ -51,65 +51,117 @@ void read_positive(const Entry& entry, T& out) {
   if (entry && out <= 0) entry.fail("must be above 0");
 }
 
-/// Which one of the keys a table has.
+/// Which one of the keys a table has, if any.
+std::string at_most_one(const Entry& table, const std::vector<std::string>& keys) {
+  std::string found;
+  for (const std::string& key : keys) {
+    if (!table[key]) continue;
+    if (!found.empty())
+      table.fail(fmt::format("has both {} and {}; expected one of them", found, key));
+    found = key;
+  }
+  return found;
+}
+
 std::string exactly_one(const Entry& table, const std::vector<std::string>& keys) {
-  const auto has = [&](const std::string& key) { return static_cast<bool>(table[key]); };
-  if (std::count_if(keys.begin(), keys.end(), has) != 1)
-    table.fail(fmt::format("needs exactly one of {}", fmt::join(keys, ", ")));
-  return *std::find_if(keys.begin(), keys.end(), has);
+  std::string found = at_most_one(table, keys);
+  if (found.empty()) table.fail(fmt::format("needs exactly one of {}", fmt::join(keys, ", ")));
+  return found;
 }
 
 RefineEntry read_refine(const Entry& table, const std::string& variables) {
   table.with_keys({"surface", "region", "levels", "band"});
   const std::string kind = exactly_one(table, {"surface", "region"});
-  RefineEntry refine{table[kind].formula(variables), kind == "region"};
+  RefineEntry refine{table[kind].formula(variables).as_level_set(), kind == "region"};
   read_at_least(table["levels"], refine.levels, 0);
   read_at_least(table["band"], refine.band, 0);
   return refine;
 }
 
-SolidEntry read_solid(const Entry& table, const std::string& variables,
-                      const std::filesystem::path& folder) {
-  table.with_keys({"mesh", "level_set", "fit", "scale", "rotate", "translate", "refine", "band",
-                   "dirichlet", "thin"});
-  SolidEntry solid;
-  solid.place = table.place();
+std::optional<Expression> optional_formula(const Entry& entry, const std::string& variables) {
+  return entry ? std::optional(entry.formula(variables)) : std::nullopt;
+}
+
+/// `keys` are the table's others.
+ShapeEntry read_shape(const Entry& table, const std::string& variables,
+                      const std::filesystem::path& folder, std::vector<std::string> keys) {
+  keys.insert(keys.begin(), {"mesh", "level_set", "fit", "scale", "rotate", "translate", "refine",
+                             "band", "invert", "periodic"});
+  table.with_keys(keys);
+  ShapeEntry shape;
+  shape.place = table.place();
   if (exactly_one(table, {"mesh", "level_set"}) == "mesh") {
     std::string name;
     table["mesh"].read(name);
     if (name.empty()) table["mesh"].fail("is empty; expected a file name");
-    solid.mesh = folder / name;
+    shape.mesh = folder / name;
   } else {
-    solid.level_set = table["level_set"].formula(variables);
-    if (solid.level_set.varies_in_time())
+    shape.level_set = table["level_set"].formula(variables).as_level_set();
+    if (shape.level_set.varies_in_time())
       table["level_set"].fail("depends on t; move a solid with translate and rotate");
   }
   for (const char* key : {"fit", "scale"}) {
-    if (table[key] && solid.mesh.empty()) table[key].fail("applies to a mesh only");
+    if (table[key] && shape.mesh.empty()) table[key].fail("applies to a mesh only");
   }
-  if (table["fit"] && table["scale"]) table.fail("has both fit and scale; expected one of them");
-  read_positive(table["fit"], solid.fit);
-  read_positive(table["scale"], solid.scale);
-  solid.rotate = table["rotate"].formulas("t");
-  solid.translate = table["translate"].formulas("t");
-  read_at_least(table["refine"], solid.refine, 0);
-  read_at_least(table["band"], solid.band, 0);
-  if (table["dirichlet"]) solid.dirichlet = table["dirichlet"].formula(variables);
-  table["thin"].read(solid.thin);
-  if (solid.thin && solid.dirichlet)
-    table.fail("has both thin and dirichlet; a thin solid is a wall without flux");
-  return solid;
+  at_most_one(table, {"fit", "scale"});
+  read_positive(table["fit"], shape.fit);
+  read_positive(table["scale"], shape.scale);
+  shape.rotate = table["rotate"].formulas("t");
+  shape.translate = table["translate"].formulas("t");
+  read_at_least(table["refine"], shape.refine, 0);
+  read_at_least(table["band"], shape.band, 0);
+  table["invert"].read(shape.invert);
+  table["periodic"].read(shape.periodic);
+  return shape;
 }
 
-BoundaryEntry read_side(const Entry& table, const std::string& variables) {
-  const std::vector<std::string> kinds = {"neumann", "dirichlet", "robin", "velocity"};
-  const std::string kind = exactly_one(table.with_keys(kinds), kinds);
+BoundaryEntry read_condition(const Entry& table, const std::string& kind,
+                             const std::string& variables) {
   const Entry value = table[kind];
   if (kind == "neumann") return {0, 1, value.formula(variables), Formulas{}};
   if (kind == "dirichlet") return {1, 0, value.formula(variables), std::nullopt};
+  if (kind == "free") {
+    bool is_free = false;
+    value.read(is_free);
+    return is_free ? BoundaryEntry{0, 1, 0, std::nullopt, true} : BoundaryEntry{};
+  }
   const Formulas three = value.formulas(variables);
   if (kind == "robin") return {three[0], three[1], three[2], std::nullopt};
   return {0, 1, 0, three};
+}
+
+SolidEntry read_solid(const Entry& table, const std::string& variables,
+                      const std::filesystem::path& folder) {
+  SolidEntry solid{read_shape(table, variables, folder,
+                              {"dirichlet", "neumann", "robin", "floating", "thin", "seal"})};
+  const std::string kind = at_most_one(table, {"dirichlet", "neumann", "robin", "floating"});
+  solid.dirichlet = optional_formula(table["dirichlet"], variables);
+  if (kind == "neumann" || kind == "robin")
+    solid.condition = read_condition(table, kind, variables);
+  if (kind == "floating") solid.floating = table[kind].formula("").at_time(0);
+  bool thin = false;
+  table["thin"].read(thin);
+  table["seal"].read(solid.seal);
+  if (thin && !solid.seal) table.fail("has both thin and seal = false; expected one of them");
+  return solid;
+}
+
+MaterialEntry read_material(const Entry& table, const std::string& variables,
+                            const std::filesystem::path& folder) {
+  MaterialEntry material{read_shape(table, variables, folder, {"beta", "alpha", "source"}),
+                         optional_formula(table["beta"], variables),
+                         optional_formula(table["alpha"], variables),
+                         optional_formula(table["source"], variables)};
+  if (!material.beta && !material.alpha && !material.source)
+    table.fail("needs at least one of beta, alpha and source");
+  if (material.beta && !material.beta->varies_in_space() && material.beta->at_time(0) <= 0)
+    table["beta"].fail("must be above 0; a [[solid]] passes no flux");
+  return material;
+}
+
+BoundaryEntry read_side(const Entry& table, const std::string& variables) {
+  const std::vector<std::string> kinds = {"neumann", "dirichlet", "robin", "velocity", "free"};
+  return read_condition(table, exactly_one(table.with_keys(kinds), kinds), variables);
 }
 
 void read_boundary(const Entry& table, const std::string& variables, bool projects, Case& out) {
@@ -133,12 +185,13 @@ void read_boundary(const Entry& table, const std::string& variables, bool projec
 }
 
 void read_equation(const Entry& table, const std::string& variables, Case& out) {
-  table.with_keys({"source", "beta", "alpha", "velocity", "air", "exact"});
+  table.with_keys({"source", "beta", "alpha", "velocity", "air", "exact", "sampling"});
+  table["sampling"].choose(out.sampling, {"auto", "centres", "links"});
   out.source = table["source"].formula(variables);
   out.beta = table["beta"].formula(variables, 1);
   out.alpha = table["alpha"].formula(variables);
   if (table["velocity"]) out.velocity = table["velocity"].formulas(variables);
-  if (table["air"]) out.air = table["air"].formula(variables);
+  if (table["air"]) out.air = table["air"].formula(variables).as_level_set();
   if (table["exact"]) out.exact = table["exact"].formula(variables);
 }
 
@@ -214,8 +267,11 @@ void refuse_in_flow(const Entry& root) {
     if (root["equation"][key]) root["equation"][key].fail("does not apply to a flow");
   }
   for (const Entry& solid : root["solid"].items()) {
-    if (solid["dirichlet"]) solid["dirichlet"].fail("does not apply to a flow");
+    for (const char* key : {"dirichlet", "neumann", "robin", "floating", "periodic"}) {
+      if (solid[key]) solid[key].fail("does not apply to a flow");
+    }
   }
+  if (root["material"]) root["material"].fail("does not apply to a flow");
 }
 
 /// One line for each value, in the order of the keys. Checkpoints hold a hash of this text, so its
@@ -250,22 +306,26 @@ Case read_case(const std::filesystem::path& path, const std::vector<std::string>
                Command command) {
   const Document document(read_case_text(path), path.string(), assignments);
   const Entry root(document, &document.root, "");
-  root.with_keys({"grid", "refine", "solid", "equation", "boundary", "solver", "flow", "output"});
+  root.with_keys({"define", "grid", "refine", "solid", "material", "equation", "boundary", "solver",
+                  "flow", "output"});
   const bool is_flow = command == Command::flow;
   const std::string variables = is_flow || root["flow"] ? "xyzt" : "xyz";
   if (is_flow) refuse_in_flow(root);
 
   Case out;
   const Entry grid = root["grid"];
-  if (!grid.with_keys({"cells", "lower", "upper"})["cells"])
+  if (!grid.with_keys({"cells", "lower", "upper", "level_surfaces"})["cells"])
     grid["cells"].fail("is required, such as cells = [64, 64, 64]");
   grid["cells"].read(out.cells);
   grid["lower"].read(out.lower);
   grid["upper"].read(out.upper);
+  grid["level_surfaces"].read(out.level_surfaces);
   for (const Entry& table : root["refine"].items())
     out.refine.push_back(read_refine(table, variables));
   for (const Entry& table : root["solid"].items())
     out.solids.push_back(read_solid(table, variables, path.parent_path()));
+  for (const Entry& table : root["material"].items())
+    out.materials.push_back(read_material(table, variables, path.parent_path()));
   read_equation(root["equation"], variables, out);
   read_boundary(root["boundary"], variables, is_flow || out.velocity, out);
   out.solver = read_solver(root["solver"]);

@@ -6,36 +6,51 @@
 #include <optional>
 #include <vector>
 
-#include "octomg/io/read/formula.hpp"
+#include "octomg/core/expression.hpp"
 #include "octomg/solver/options.hpp"
 
 namespace octomg::io {
 
-using Formulas = std::array<Formula, 3>;
+using Formulas = std::array<Expression, 3>;
 
 struct RefineEntry {
-  Formula shape;
+  Expression shape;
   bool is_region = false;
   int levels = 1;
   double band = 0;
 };
 
-struct SolidEntry {
+/// What solids and materials have in common.
+struct ShapeEntry {
   std::string place;
   std::filesystem::path mesh;  ///< empty for a level set
-  Formula level_set;
+  Expression level_set;
   std::optional<double> fit, scale;
   Formulas rotate, translate;
   int refine = 0;
   double band = 0;
-  std::optional<Formula> dirichlet;
-  bool thin = false;
+  bool invert = false;
+  bool periodic = false;
 };
 
 /// a·p + b·∂p/∂n = value.
 struct BoundaryEntry {
-  Formula a = 0, b = 1, value = 0;
+  Expression a = 0, b = 1, value = 0;
   std::optional<Formulas> velocity = Formulas{};
+  bool is_free = false;
+};
+
+struct SolidEntry {
+  ShapeEntry shape;
+  std::optional<Expression> dirichlet{};
+  std::optional<BoundaryEntry> condition{};
+  std::optional<double> floating{};
+  bool seal = true;
+};
+
+struct MaterialEntry {
+  ShapeEntry shape;
+  std::optional<Expression> beta{}, alpha{}, source{};
 };
 
 struct FlowEntry {
@@ -64,10 +79,13 @@ struct Case {
   std::array<double, 3> lower{0, 0, 0}, upper{1, 1, 1};
   std::array<bool, 3> periodic{};
   std::vector<RefineEntry> refine;
+  std::optional<bool> level_surfaces;
   std::vector<SolidEntry> solids;
-  Formula source, beta, alpha;
+  std::vector<MaterialEntry> materials;
+  int sampling = 0;  ///< a Sampling
+  Expression source, beta, alpha;
   std::optional<Formulas> velocity;
-  std::optional<Formula> air, exact;
+  std::optional<Expression> air, exact;
   std::array<BoundaryEntry, 6> boundary;
   Options solver;
   FlowEntry flow;

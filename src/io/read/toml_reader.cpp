@@ -96,6 +96,24 @@ void assign(Document& document, const std::string& assignment) {
   document.typed[node] = text;
 }
 
+bool is_name(const std::string& word) {
+  const auto belongs = [](unsigned char c) {
+    return c < 128 && (std::isalnum(c) != 0 || c == '_');
+  };
+  return !word.empty() && std::isdigit(word[0] & 127) == 0 &&
+         std::all_of(word.begin(), word.end(), belongs);
+}
+
+bool mentions(const toml::node& node, const std::string& word) {
+  bool found = node.is_string() && node.as_string()->get().find(word) != std::string::npos;
+  if (const toml::table* const table = node.as_table()) {
+    for (const auto& item : *table) found = found || mentions(item.second, word);
+  } else if (const toml::array* const array = node.as_array()) {
+    for (const toml::node& item : *array) found = found || mentions(item, word);
+  }
+  return found;
+}
+
 }  // namespace
 
 Document::Document(const std::string& text, const std::string& file_name,
@@ -107,7 +125,26 @@ Document::Document(const std::string& text, const std::string& file_name,
     throw InputError(fmt::format("{}:{}:{}: {}", name, error.source().begin.line,
                                  error.source().begin.column, error.description()));
   }
+  const toml::table own_names =
+      root["define"].is_table() ? *root["define"].as_table() : toml::table();
   for (const std::string& assignment : assignments) assign(*this, assignment);
+  const Entry define = Entry(*this, &root, "")["define"];
+  if (!define) return;
+  if (!root["define"].is_table())
+    define.fail("must be a table of names, as in [define] radius = 0.3");
+  for (const auto& [key, node] : *root["define"].as_table()) {
+    const std::string word(key.str());
+    const Entry entry = define[word];
+    if (Expression::is_reserved(word))
+      entry.fail("is a word of the formulas themselves; choose another name");
+    if (!is_name(word))
+      entry.fail("is no name; expected letters, digits and _, with no digit first");
+    if (!own_names.contains(word) && !mentions(root, word))
+      entry.fail("is not in the case's [define], and no formula uses it");
+    double value = 0;
+    if (!node.is_string()) entry.read(value);
+    names[word] = node.is_string() ? node.as_string()->get() : fmt::format("{}", value);
+  }
 }
 
 std::string Entry::place() const {
@@ -159,6 +196,10 @@ std::vector<Entry> Entry::items(std::optional<std::size_t> count) const {
 
 void Entry::read(double& out) const {
   if (node_ == nullptr) return;
+  if (node_->is_string() && !document_->names.empty()) {
+    out = formula("").at_time(0);
+    return;
+  }
   if (!node_->is_number()) expected("a number");
   out = node_->is_integer() ? static_cast<double>(node_->as_integer()->get())
                             : node_->as_floating_point()->get();
@@ -197,16 +238,16 @@ std::size_t Entry::choice(const std::vector<std::string>& names) const {
   expected(fmt::format("one of \"{}\"", fmt::join(names, "\", \"")));
 }
 
-Formula Entry::formula(const std::string& variables, double otherwise) const {
+Expression Entry::formula(const std::string& variables, double otherwise) const {
   if (node_ != nullptr && node_->is_string())
-    return {node_->as_string()->get(), place(), variables};
+    return Expression(node_->as_string()->get(), place(), variables, document_->names);
   if (node_ != nullptr && !node_->is_number()) expected("a formula in quotes, or a number");
   read(otherwise);
   return {otherwise, place()};
 }
 
-std::array<Formula, 3> Entry::formulas(const std::string& variables) const {
-  std::array<Formula, 3> all;
+std::array<Expression, 3> Entry::formulas(const std::string& variables) const {
+  std::array<Expression, 3> all;
   std::size_t n = 0;
   for (const Entry& item : items(3)) all[n++] = item.formula(variables);
   return all;

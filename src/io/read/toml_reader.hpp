@@ -9,7 +9,7 @@
 #include <optional>
 #include <vector>
 
-#include "octomg/io/read/formula.hpp"
+#include "octomg/core/expression.hpp"
 
 namespace octomg::io {
 
@@ -21,6 +21,7 @@ struct Document {
   toml::table root;
   std::string name;
   std::map<const toml::node*, std::string> typed;  ///< the text of each value from `--set`
+  Expression::Names names;                         ///< of [define]
 };
 
 /// A value and the way to it.
@@ -40,7 +41,7 @@ class Entry {
   /// The items of an array, which must number `count` if that is given. None if absent.
   std::vector<Entry> items(std::optional<std::size_t> count = std::nullopt) const;
 
-  // These leave `out` as it is if the entry is absent.
+  // These leave `out` as it is if the entry is absent. A number may be a formula of defined names.
   void read(double& out) const;
   void read(int& out) const;
   void read(bool& out) const;
@@ -62,8 +63,8 @@ class Entry {
     if (*this) out = static_cast<T>(choice(names));
   }
 
-  Formula formula(const std::string& variables, double otherwise = 0) const;
-  std::array<Formula, 3> formulas(const std::string& variables) const;
+  Expression formula(const std::string& variables, double otherwise = 0) const;
+  std::array<Expression, 3> formulas(const std::string& variables) const;
 
  private:
   std::size_t choice(const std::vector<std::string>& names) const;

@@ -31,7 +31,7 @@ std::string to_json(const Report& report) {
                {"imbalance", result.imbalance},
                {"aggregated", result.aggregated},
                {"leaf_tiles", report.leaf_tiles},
-               {"leaf_cells", 512 * report.leaf_tiles},
+               {"leaf_cells", report.leaf_cells},
                {"unknowns", report.unknowns},
                {"fluid_volume", report.fluid_volume},
                {"regions", report.regions},
@@ -48,6 +48,7 @@ std::string to_json(const Report& report) {
         report.boundary_flux[side];
   }
   json["solid_flux"] = report.solid_flux;
+  json["solid_value"] = report.solid_value;
   if (report.air_flux) json["air_flux"] = *report.air_flux;
   json["warnings"] = report.warnings;
   if (report.frames) json["frames"] = Json::array();

@@ -26,6 +26,7 @@ struct Frame {
 struct Report {
   Result result;
   std::int64_t leaf_tiles = 0;
+  std::int64_t leaf_cells = 0;
   std::int64_t unknowns = 0;
   double fluid_volume = 0;
   int regions = 0;
@@ -36,7 +37,7 @@ struct Report {
   std::optional<double> error_rms, error_max;
   bool is_projection = false;
   std::array<double, 6> boundary_flux{};
-  std::vector<double> solid_flux;
+  std::vector<double> solid_flux, solid_value;
   std::optional<double> air_flux;
   std::vector<std::string> warnings;
   std::optional<std::vector<Frame>> frames;

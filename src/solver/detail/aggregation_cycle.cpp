@@ -1,6 +1,7 @@
 #include "octomg/solver/detail/aggregation_cycle.hpp"
 
 #include "octomg/core/detail/region.hpp"
+#include "octomg/hierarchy/detail/conductor_rows.hpp"
 #include "octomg/kernels/part_transfers.hpp"
 #include "octomg/kernels/smooth.hpp"
 #include "octomg/solver/detail/workspace.hpp"
@@ -30,10 +31,16 @@ AggregationCycle<Real, T>::AggregationCycle(const Hierarchy<Real>& hierarchy,
   all_ = sets[0];
   junctions_ = sets[1];
   by_level_.assign(sets.begin() + 2, sets.end());
-  PartGraph divided =
-      divide_into_parts(matrix_, {all_, !level, level ? tree.tile_count() : tree.leaf_count},
-                        aggregate_overcorrection);
+  const Couplings* const couplings = hierarchy.couplings();
+  const bool has_conductors = !level && couplings != nullptr && couplings->conductors;
+  PartGraph divided = divide_into_parts(
+      matrix_, {all_, !level, level ? tree.tile_count() : tree.leaf_count, has_conductors},
+      aggregate_overcorrection);
   parts_ = divided.parts;
+  if (has_conductors) {
+    conductors_.emplace(*couplings, hierarchy.unit(), divided.graph.rows());
+    divided.graph = with_conductor_rows(divided, *couplings->conductors, hierarchy.unit());
+  }
   coarse_.emplace(std::move(divided.graph));
 }
 
@@ -59,11 +66,14 @@ void AggregationCycle<Real, T>::cycle(kernels::TileField<T> u, kernels::TileFiel
   fill(coarse_->b(), 0.0);
   for_each_tile("octomg::restrict_to_parts", launch_, all_.list(),
                 RestrictToParts<Real, T>{matrix_, u, b, parts_.data(), coarse_->b().data()});
-  for_each_tile(
-      "octomg::prolong_from_parts", launch_, all_.list(),
-      ProlongFromParts<T>{u, parts_.data(), coarse_->solve().data(), aggregate_overcorrection});
+  if (conductors_) conductors_->restrict_to(u.leaves, coarse_->b().data());
+  const double* const correction = coarse_->solve().data();
+  if (conductors_) conductors_->add_sources(correction, aggregate_overcorrection, b.leaves);
+  for_each_tile("octomg::prolong_from_parts", launch_, all_.list(),
+                ProlongFromParts<T>{u, parts_.data(), correction, aggregate_overcorrection});
   for (int left = 2 * sweeps_; left > 0; --left)
     half_sweep(u, b, 1 - left % 2, left > 1 ? omega_ : 1);
+  if (conductors_) conductors_->restore(b.leaves);
 }
 
 /// Level by level, since a fine cell reads coarse leaves of either colour.

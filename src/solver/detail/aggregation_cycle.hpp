@@ -3,6 +3,7 @@
 
 #include "octomg/hierarchy/detail/hierarchy.hpp"
 #include "octomg/hierarchy/detail/part_graph.hpp"
+#include "octomg/solver/detail/conductor_transfers.hpp"
 #include "octomg/solver/detail/k_cycle.hpp"
 #include "octomg/solver/options.hpp"
 
@@ -33,6 +34,7 @@ class AggregationCycle {
   std::vector<TileSet> by_level_;
   Array<kernels::BlockParts> parts_;
   std::optional<KCycle> coarse_;
+  std::optional<ConductorTransfers<T>> conductors_;
 };
 
 extern template class AggregationCycle<float, float>;

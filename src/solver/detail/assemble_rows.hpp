@@ -20,7 +20,15 @@ class RowAssembler {
         a_{hierarchy.grid().tree().topology(), hierarchy.stencils().data(), records_.data()},
         junction_(junction),
         unit_(hierarchy.unit()),
-        row_of_cell_(hierarchy.grid().cell_count(), -1) {}
+        row_of_cell_(hierarchy.grid().cell_count(), -1) {
+    const Couplings* const couplings = hierarchy.couplings();
+    if (couplings == nullptr) return;
+    if (couplings->has_pulls())
+      throw InputError(
+          "free sides and floating conductors make the matrix dense, so it cannot be assembled; "
+          "Solver::apply multiplies by it");
+    interfaces_ = couplings->interfaces->entries();
+  }
 
   MatrixRows assemble() {
     if (length(row_of_cell_) > std::numeric_limits<int>::max()) {
@@ -32,11 +40,14 @@ class RowAssembler {
       row_of_cell_[cell] = static_cast<int>(rows.cells.size());
       rows.cells.push_back(cell);
     }
+    auto extra = interfaces_.begin();
     for (const Index index : rows.cells) {
       const CellAt cell = kernels::cell_from_index(index);
       entries_.clear();
       add(cell, a_.extra(cell));
       for (int side = 0; side < 6; ++side) add_side(cell, side);
+      for (; extra != interfaces_.end() && extra->row <= index; ++extra)
+        add(kernels::cell_from_index(extra->column), extra->value / unit_);
       std::sort(entries_.begin(), entries_.end());
       for (const auto& [column, value] : entries_) {
         if (length(rows.columns) > rows.row_start.back() && rows.columns.back() == column) {
@@ -98,6 +109,7 @@ class RowAssembler {
   Junction junction_;
   double unit_;
   std::vector<int> row_of_cell_;
+  std::vector<Interfaces::Entry> interfaces_;
   std::vector<std::pair<int, double>> entries_;
 };
 

@@ -16,10 +16,12 @@ bool may_aggregate(const Options& options) {
 }
 
 /// Corrections in single precision fail beyond this contrast, and a few sweeps on the coarsest
-/// level cannot find the mean of a nearly insulated domain.
+/// level cannot find the mean of a nearly insulated domain. Only sparse levels have rows for
+/// conductors.
 bool must_aggregate(const Discretization& discrete, const Options& options) {
   return may_aggregate(options) &&
-         (options.aggregation || discrete.contrast() > 5e3 || discrete.is_anchored_below(1e-3));
+         (options.aggregation || (discrete.couplings && discrete.couplings->conductors) ||
+          discrete.contrast() > 5e3 || discrete.is_anchored_below(1e-3));
 }
 
 template <class Real>
@@ -119,8 +121,11 @@ class EngineIn final : public Engine {
 
   void reserve_vectors(const Operators& operators) {
     const Grid& grid = operators.hierarchy.grid();
-    if (operators.starts_aggregated) iteration<double>(grid);
-    if (!operators.starts_aggregated) iteration<Real>(grid);
+    if (operators.starts_aggregated) {
+      iteration<double>(grid);
+    } else {
+      iteration<Real>(grid);
+    }
   }
 
   /// Returns false if aggregation should go on from x. Each solve finds that out afresh, so that

@@ -15,11 +15,13 @@ LeafOperator<Real>::LeafOperator(const Hierarchy<Real>& hierarchy, const Options
       unit_(hierarchy.unit()),
       launch_(launch_of(options)),
       direct_(options.junction == Junction::direct),
+      couplings_(hierarchy.couplings()),
       tile_sums_(filled<Sums>("tile_sums", grid_.tile_count())),
       run_sums_(filled<Sums>("run_sums", kernels::runs_of(grid_.tile_count()))),
       total_(filled<Sums>("total", 1)),
       means_(filled<double>("block_means", junction_cell_count(grid_))),
-      direct_rhs_(uninitialized<double>("direct_rhs", direct_ ? grid_.cell_count() : 0)) {
+      amended_rhs_(uninitialized<double>(
+          "amended_rhs", direct_ || couplings_ != nullptr ? grid_.cell_count() : 0)) {
   std::vector<int> tiles(grid_.tile_count());
   std::iota(tiles.begin(), tiles.end(), 0);
   tiles = hierarchy.active(tiles);
@@ -38,10 +40,10 @@ void LeafOperator<Real>::apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) 
   kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
                          kernels::AverageUp<Real, T>{matrix_, p});
   for_leaves("octomg::apply", kernels::Apply<Real, T>{matrix_, p, r, q, sums()});
-  if (direct_) {
+  if (direct_)
     for_leaves("octomg::direct_junctions", kernels::AddDirectJunctions<Real, T>{matrix_, p, q, 1});
-    for_leaves("octomg::dot", kernels::Dot<T>{p, q, sums()});
-  }
+  if (couplings_ != nullptr) couplings_->add_to<T>(p.leaves, 1 / unit_, q.leaves);
+  if (amended_rhs_.size() > 0) for_leaves("octomg::dot", kernels::Dot<T>{p, q, sums()});
   add_up(total);
 }
 
@@ -50,13 +52,14 @@ template <class Out>
 ResidualSums LeafOperator<Real>::true_residual(const CellField& x, const Array<const double>& b,
                                                double scale, Field<Out> r) const {
   const Field<double> solution = with_means(x);
+  if (amended_rhs_.size() > 0) detail::copy(amended_rhs_, b);
+  if (couplings_ != nullptr) couplings_->add_to<double>(x.data(), -1, amended_rhs_.data());
   if (direct_) {
-    detail::copy(direct_rhs_, b);
     for_leaves("octomg::direct_junctions",
                kernels::AddDirectJunctions<Real, double>{
-                   matrix_, solution, leaf_field(direct_rhs_.data(), grid_), -unit_});
+                   matrix_, solution, leaf_field(amended_rhs_.data(), grid_), -unit_});
   }
-  const double* const rhs = direct_ ? direct_rhs_.data() : b.data();
+  const double* const rhs = amended_rhs_.size() > 0 ? amended_rhs_.data() : b.data();
   const Sums total =
       sums_after("octomg::true_residual",
                  kernels::TrueResidual<Real, Out>{matrix_, solution, leaf_field(rhs, grid_), r,

@@ -81,11 +81,12 @@ class LeafOperator {
   double unit_;
   kernels::Launch launch_;
   bool direct_;
+  const Couplings* couplings_;
   TileSet leaves_, junctions_;
   Array<Sums> tile_sums_, run_sums_, total_;
   mutable std::vector<Sums> total_on_host_{1};
   Array<double> means_;
-  CellField direct_rhs_;
+  CellField amended_rhs_;  ///< b, less the terms of A·x that the stencils do not hold
 };
 
 extern template class LeafOperator<float>;

@@ -10,12 +10,10 @@ namespace octomg::detail {
 /// All that Solver::update replaces, but for the coefficients.
 struct PosedProblem {
   PosedProblem(const Grid& grid, const Problem& problem, Precision precision)
-      : discrete(grid, problem),
+      : discrete(grid, problem, precision != Precision::double_),
         regions(discrete),
         side_velocities(discrete),
-        wall_motion(discrete) {
-    if (precision != Precision::double_) discrete.round_to_single();
-  }
+        wall_motion(discrete) {}
 
   Discretization discrete;
   Regions regions;
@@ -27,7 +25,8 @@ struct SolverState {
   Options options;
   std::unique_ptr<PosedProblem> posed;
   std::unique_ptr<Engine> engine;
-  CellField own_rhs;  ///< for singular problems and projections
+  std::string source_warning;  ///< of the last source that was given as a function
+  CellField own_rhs;           ///< for singular problems and projections
 
   const Discretization& discrete() const { return posed->discrete; }
 

@@ -33,6 +33,12 @@ StoppingRule<Real>::StoppingRule(const LeafOperator<Real>& a, const Discretizati
     return root_ * aim_ * rhs.norms.two <= flux_bound_ * sources_ / 2;
   };
   const bool is_weak = discrete.is_anchored_below(weak_anchoring);
+  if (has_pulls()) {  // the level and the polish rest on A·1 = d
+    if (!is_certain())
+      watch_.emplace(discrete.links, discrete.links.outflows(nullptr), sources_,
+                     4 * epsilon * discrete.links.gross_offset);
+    return;
+  }
   if (is_certain() && !has_alpha && !is_weak) return;
   find_level(is_weak);
   if (is_certain()) watch_.reset();
@@ -150,6 +156,7 @@ std::optional<Status> StoppingRule<Real>::judge(Field<T> r, ResidualSums recurre
 template <class Real>
 template <class T>
 void StoppingRule<Real>::observe(Field<T> r, double fall, bool is_stalled) {
+  if (has_pulls()) return watch_->observe(discrete_.outflows(x_.data()), {}, fall, is_stalled);
   const kernels::Sums<double> products = moments(Moment::products, r);
   const double sum = sums_.sum;
   const double along = products.first;
@@ -157,7 +164,7 @@ void StoppingRule<Real>::observe(Field<T> r, double fall, bool is_stalled) {
   const double stretch =
       energy > 1e-6 * std::abs(products.second) ? (along + sum * sum / anchor_) / energy : 0;
   polish_ = {sum * (1 + stretch) / anchor_ / level_.x_scale, stretch};
-  watch_->observe(discrete_.links.outflows(x_.data()), polish_, fall, is_stalled);
+  watch_->observe(discrete_.outflows(x_.data()), polish_, fall, is_stalled);
 }
 
 template <class Real>
@@ -173,13 +180,13 @@ bool StoppingRule<Real>::fluxes_settle(Field<T> r) {
   if (watch_->polished_error() > flux_bound_) return false;
   stretch(polish_);
   replace_residual(r);
-  watch_->observe_polished(discrete_.links.outflows(x_.data()));
+  watch_->observe_polished(discrete_.outflows(x_.data()));
   return flux_error() <= flux_bound_;
 }
 
 template <class Real>
 double StoppingRule<Real>::imbalance() const {
-  const double total = (discrete_.links.outflows(x_.data()).gross + sources_) / 2;
+  const double total = (discrete_.outflows(x_.data()).gross + sources_) / 2;
   return total > 0 ? std::abs(sums_.sum) / level_.b_scale / total : 0;
 }
 

@@ -58,6 +58,7 @@ class StoppingRule {
   template <class T>
   bool fluxes_settle(Field<T> r);
   double flux_error() const;
+  bool has_pulls() const { return discrete_.couplings && discrete_.couplings->has_pulls(); }
 
   const LeafOperator<Real>& a_;
   const Discretization& discrete_;

@@ -1,0 +1,55 @@
+#include "octomg/discretization/detail/couplings.hpp"
+
+#include "octomg/discretization/detail/discretization.hpp"
+#include "octomg/discretization/detail/rough_links.hpp"
+
+namespace octomg::detail {
+
+std::shared_ptr<const Couplings> Couplings::of(Discretization& discrete, const RoughLinks& rough) {
+  const Problem& problem = discrete.problem;
+  const bool has_conductors =
+      std::any_of(problem.solids.begin(), problem.solids.end(),
+                  [](const Solid& solid) { return solid.floating.has_value(); });
+  bool has_free_sides = false;
+  for (int side = 0; side < 6; ++side) {
+    has_free_sides = has_free_sides || (problem.boundary[side].is_free &&
+                                        discrete.links.conductance_by_owner[side] > 0);
+  }
+  auto made = std::make_shared<Couplings>();
+  if (!problem.materials.empty() && !rough.links.empty())
+    made->interfaces.emplace(discrete, rough.links);
+  if (made->interfaces && made->interfaces->empty()) made->interfaces.reset();
+  if (has_conductors || has_free_sides) {
+    discrete.links.pulls = filled<double>("pulls", length(discrete.links.links));
+    std::vector<Link> links = to_host(discrete.links.links);
+    if (has_free_sides) made->free_sides.emplace(discrete, links);
+    if (has_conductors) made->conductors.emplace(discrete, links);
+    made->links_ = discrete.links;
+  }
+  return made->has_pulls() || made->interfaces ? made : nullptr;
+}
+
+template <class T>
+void Couplings::pull(const T* p) const {
+  if (conductors) conductors->pull(p, links_);
+  if (free_sides) free_sides->pull(p, links_);
+}
+
+template <class T>
+void Couplings::add_to(const T* p, double scale, T* out) const {
+  if (interfaces && !is_projecting) interfaces->add_to(p, scale, out);
+  if (!has_pulls()) return;
+  pull(p);
+  const Link* const all = links_.links.data();
+  const double* const pulls = links_.pulls.data();
+  links_.for_each(
+      "octomg::add_pulls", KOKKOS_LAMBDA(const Link& link) {
+        out[link.cell] -= static_cast<T>(scale * pulls[&link - all]);
+      });
+}
+
+template void Couplings::pull(const double*) const;
+template void Couplings::add_to(const float*, double, float*) const;
+template void Couplings::add_to(const double*, double, double*) const;
+
+}  // namespace octomg::detail
