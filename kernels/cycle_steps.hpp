@@ -68,7 +68,7 @@ OCTOMG_INLINE void with_kernel(const Step& step, const CycleFields<Real>& f, con
     case Operation::add_flux: return call(f.amended(AddCoarseFlux<Real>{f.matrix, f.u, f.b}));
     case Operation::prolong: return call(f.amended(Prolong<Real>{f.matrix, f.u, factor, step.fas}));
     case Operation::prolong_from_zero:
-      return call(f.amended(ProlongFromZero<Real>{f.matrix, f.u, f.b}));
+      return call(f.amended(ProlongFromZero<Real>{f.matrix, f.u, f.b, factor}));
     case Operation::interpolate_split:
       return call(InterpolateSplit<Real>{f.matrix, f.u, f.b, f.split});
     case Operation::sweep_lone_block:

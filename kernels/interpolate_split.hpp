@@ -22,7 +22,8 @@ struct InterpolateSplit {
       in.template for_whole_cells<red>(aggregate, a, [&](int phase) {
         const Real residual = block.load(b[tile], phase) - multiply(block, a, halo, phase);
         block.store(u[tile], phase,
-                    halo.centre(block, phase) + interpolating_step(block, a, phase) * residual);
+                    halo.centre(block, phase) +
+                        interpolating_step(block, a, phase, Real{4} / 3) * residual);
       });
     });
     team.barrier();

@@ -11,19 +11,19 @@ namespace octomg::kernels {
 ///
 /// It is 1/(4w) where the weights are equal, which turns the constant in a block into linear
 /// interpolation, also next to a wall, a Dirichlet side or a T-junction. Elsewhere it is limited so
-/// that a cell stays between its own coarse value and those around it.
+/// that a cell stays between its own coarse value and those around it. `reach` is 4 over the number
+/// of dimensions.
 template <class Real, class Inner, class Leaving>
-OCTOMG_INLINE auto interpolating_step(Inner inner, Leaving leaving) {
-  const auto linear = Real{4} / 3 * inner;
+OCTOMG_INLINE auto interpolating_step(Inner inner, Leaving leaving, Real reach = Real{4} / 3) {
+  const auto linear = reach * inner;
   return quotient(Real{1}, linear > leaving ? linear : leaving);
 }
 
-template <class Row, class Stencil>
-OCTOMG_INLINE auto interpolating_step(Row row, const Stencil& a, int phase) {
+template <class Row, class Stencil, class Real>
+OCTOMG_INLINE auto interpolating_step(Row row, const Stencil& a, int phase, Real reach) {
   const auto inner = over_axes([&](int axis) { return a.inner(row, axis, phase); });
   const auto outer = over_axes([&](int axis) { return a.outer(row, axis, phase); });
-  return interpolating_step<std::decay_t<decltype(a.scale)>>(a.scale * inner,
-                                                             a.scale * outer + a.extra(row, phase));
+  return interpolating_step(a.scale * inner, a.scale * outer + a.extra(row, phase), reach);
 }
 
 /// Prolong for u = 0, fused with that half-sweep, which needs only the coarse values.
@@ -32,6 +32,7 @@ struct ProlongFromZero {
   using Value = Real;
   Matrix<Real> matrix;
   TileField<Real> u, b;
+  Real reach = Real{4} / 3;
 
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
@@ -51,7 +52,7 @@ struct ProlongFromZero {
                 return a.outer(row, axis, phase) * fall[2 * axis + bit_of(phase, axis)];
               });
           const auto residual = row.load(rhs, phase) - flux - a.extra(row, phase) * centre;
-          return constant + interpolating_step(row, a, phase) * residual;
+          return constant + interpolating_step(row, a, phase, reach) * residual;
         });
       });
     });

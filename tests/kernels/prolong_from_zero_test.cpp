@@ -24,7 +24,7 @@ double interpolation_error(const Grid& grid, const Problem& problem, Vec3 slope)
   const std::vector<int> finest = tree.leaves_on(tree.finest_level);
   const detail::TileSet tiles(finest, tree.topology());
   detail::launch_step<float>(
-      {kernels::Operation::prolong_from_zero, tree.finest_level, tiles.list(), 0, false},
+      {kernels::Operation::prolong_from_zero, tree.finest_level, tiles.list(), 4.0 / 3, false},
       {hierarchy.matrix(), {u.data(), u.data() + grid.cell_count(), tree.leaf_count}, b.field()},
       {});
 

@@ -71,7 +71,9 @@ void add_boundary_links(const Discretization& discrete, const RoughLinks& rough,
   const std::string name = text("boundary.", side_names[side]);
   const std::vector<double> a =
       boundary.is_free
-          ? Exterior(discrete.grid.domain(), discrete.problem).rates_of_decay(side, points)
+          ? std::vector(
+                points.size(),
+                Exterior(discrete.grid.domain(), discrete.problem).rate_of_decay(side, points))
           : with_role(boundary.a, name).evaluate(points);
   const std::vector<double> b = with_role(boundary.b, name).evaluate(points);
   const std::vector<double> value = with_role(boundary.value, name).evaluate(points);

@@ -36,7 +36,7 @@ void Couplings::pull(const T* p) const {
 }
 
 template <class T>
-void Couplings::add_to(const T* p, double scale, T* out) const {
+void Couplings::add_to(const T* p, double scale, T* out, kernels::Sums<double>* products) const {
   if (interfaces && !is_projecting) interfaces->add_to(p, scale, out);
   if (!has_pulls()) return;
   pull(p);
@@ -44,12 +44,15 @@ void Couplings::add_to(const T* p, double scale, T* out) const {
   const double* const pulls = links_.pulls.data();
   links_.for_each(
       "octomg::add_pulls", KOKKOS_LAMBDA(const Link& link) {
-        out[link.cell] -= static_cast<T>(scale * pulls[&link - all]);
+        const double pull = scale * pulls[&link - all];
+        out[link.cell] -= static_cast<T>(pull);
+        if (products != nullptr)
+          products[link.cell / kernels::tile_cells].first -= pull * p[link.cell];
       });
 }
 
 template void Couplings::pull(const double*) const;
-template void Couplings::add_to(const float*, double, float*) const;
-template void Couplings::add_to(const double*, double, double*) const;
+template void Couplings::add_to(const float*, double, float*, kernels::Sums<double>*) const;
+template void Couplings::add_to(const double*, double, double*, kernels::Sums<double>*) const;
 
 }  // namespace octomg::detail

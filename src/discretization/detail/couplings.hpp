@@ -22,9 +22,10 @@ class Couplings {
   template <class T>
   void pull(const T* p) const;
 
-  /// out += scale·(these terms of A)·p.
+  /// out += scale·(these terms of A)·p. Unless `products` is null, each leaf tile's first sum gains
+  /// the pulls' part of p·out.
   template <class T>
-  void add_to(const T* p, double scale, T* out) const;
+  void add_to(const T* p, double scale, T* out, kernels::Sums<double>* products = nullptr) const;
 
   const LinkTable& links() const { return links_; }
 

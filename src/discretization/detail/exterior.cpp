@@ -78,7 +78,7 @@ Exterior::Exterior(const Domain& domain, const Problem& problem)
   const double cells = size / domain.cell_size();
   depth_ = std::min(
       least,
-      size * (shape.dimensions < 3 ? 0.08 : (cells < 80 ? 0.18 : (cells < 160 ? 0.15 : 0.12))));
+      size * (shape.dimensions < 3 ? 0.1 : (cells < 80 ? 0.22 : (cells < 160 ? 0.19 : 0.15))));
   screening_ = unchecked_values(problem.alpha, on_free_sides)[0] /
                unchecked_values(problem.beta, on_free_sides)[0];
   if (!(screening_ > 0)) screening_ = 0;
@@ -109,9 +109,9 @@ std::vector<Vec3> Exterior::sources() const {
   };
   // Along one open axis a wave has the same shape wherever it starts, so it starts at the side.
   if (shape.dimensions == 1) return shell(middle_, inset(1e-3 * depth_), norm(inset(0)) * 2);
-  for (double spacing = 0.9 * depth_;; spacing *= 1.1) {
+  for (double spacing = 0.8 * depth_;; spacing *= 1.1) {
     std::vector<Vec3> points{middle_};
-    for (const double depths : {2.0, 1.0}) {
+    for (const double depths : {1.7, 1.0}) {
       for (const Vec3 point : shell(middle_, inset(depths * depth_), spacing * std::sqrt(depths))) {
         const auto is_own = [&](int axis) {  // and no image
           return shape.parity[axis] == 0 ||
@@ -147,22 +147,21 @@ int Exterior::order(int axis) const {
     const double halves = waves_along(axis).back().number * 2 * half_[axis] / M_PI;
     return halves == 0 ? 1 : static_cast<int>(2 * halves) + 6;
   }
-  return std::clamp(static_cast<int>(3.2 * (domain_.upper - domain_.lower)[axis] / depth_) + 1, 8,
+  return std::clamp(static_cast<int>(4.6 * (domain_.upper - domain_.lower)[axis] / depth_) + 1, 8,
                     160);
 }
 
-std::vector<double> Exterior::rates_of_decay(int side, const std::vector<Vec3>& points) const {
+double Exterior::rate_of_decay(int side, const std::vector<Vec3>& points) const {
   const Vec3 slowest{waves_along(0)[0].number, waves_along(1)[0].number, waves_along(2)[0].number};
   const double decay = std::sqrt(dot(slowest, slowest) + screening_);
-  std::vector<double> rates;
-  rates.reserve(points.size());
+  double sum = 0;
   for (const Vec3 point : points) {
     const auto along = [&](int axis) { return shape.is_open[axis] ? (point - middle_)[axis] : 0; };
     const double r = norm({along(0), along(1), along(2)});
     const ExteriorSolution::Value field = ExteriorSolution{}.field(shape, r);
-    rates.push_back((decay - field.slope / field.p) * std::abs(along(side / 2)) / r);
+    sum += (decay - field.slope / field.p) * std::abs(along(side / 2)) / r;
   }
-  return rates;
+  return sum / static_cast<double>(points.size());
 }
 
 }  // namespace octomg::detail

@@ -28,19 +28,25 @@ struct ExteriorSolution {
   };
 
   /// With its derivative along an open axis.
-  KOKKOS_FUNCTION Value at(const ExteriorShape& shape, Vec3 point, int axis) const {
+  OCTOMG_INLINE Value at(const ExteriorShape& shape, Vec3 point, int axis) const {
     double wave = 1;
-    for (int n = 0; n < 3; ++n) wave *= shape.is_open[n] ? 1 : cos(waves[n] * point[n] - phases[n]);
+    int mirrors = 0;
+    kernels::unrolled<3>([&](int n) {
+      if (!shape.is_open[n]) wave *= cos(waves[n] * point[n] - phases[n]);
+      mirrors |= int{shape.parity[n] != 0} << n;
+    });
     Value sum{0, 0};
-    for (int image = 0; image < 8; ++image) {
+    for (int image = 0; image <= mirrors; ++image) {
+      if ((image & ~mirrors) != 0) continue;
       double sign = wave;
       Vec3 offset;
-      for (int n = 0; n < 3; ++n) sign *= (image >> n & 1) != 0 ? shape.parity[n] : 1;
-      if (sign == 0) continue;
-      for (int n = 0; n < 3; ++n) {
-        const double from = (image >> n & 1) != 0 ? 2 * shape.mirror[n] - source[n] : source[n];
-        offset = offset.with(n, shape.is_open[n] ? point[n] - from : 0);
-      }
+      kernels::unrolled<3>([&](int n) {
+        const bool is_mirrored = kernels::bit_of(image, n) != 0;
+        sign *= is_mirrored ? shape.parity[n] : 1;
+        if (shape.is_open[n])
+          offset = offset.with(
+              n, point[n] - (is_mirrored ? 2 * shape.mirror[n] - source[n] : source[n]));
+      });
       const double r = norm(offset);
       const Value radial = field(shape, r);
       sum = {sum.p + sign * radial.p, sum.slope + sign * radial.slope * offset[axis] / r};
@@ -48,7 +54,7 @@ struct ExteriorSolution {
     return sum;
   }
 
-  KOKKOS_FUNCTION Value field(const ExteriorShape& shape, double r) const {
+  OCTOMG_INLINE Value field(const ExteriorShape& shape, double r) const {
     if (shape.dimensions == 3) {
       const double p = (decay > 0 ? exp(-decay * r) : 1) / r;
       return {p, -p * (decay + 1 / r)};
@@ -72,8 +78,9 @@ class Exterior {
   /// Throws InputError if a side that is not free cannot go on as a plane.
   Exterior(const Domain& domain, const Problem& problem);
 
-  /// −(∂p/∂n)/p on a side, for the field of the domain's middle.
-  std::vector<double> rates_of_decay(int side, const std::vector<Vec3>& points) const;
+  /// The mean of −(∂p/∂n)/p over these points of a side, for the field of the domain's middle. With
+  /// one rate for the whole side, its tiles share their coefficients.
+  double rate_of_decay(int side, const std::vector<Vec3>& points) const;
 
   /// The smoothest come first.
   std::vector<ExteriorSolution> solutions() const;

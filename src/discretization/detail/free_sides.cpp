@@ -14,13 +14,13 @@ namespace {
 
 using namespace kernels;
 
-/// In four sums, which a CPU keeps in one vector.
+/// In eight sums, which a CPU keeps in one vector.
 OCTOMG_INLINE double inner_product(const double* a, const double* b, Index count) {
-  double sums[4] = {};
+  double sums[8] = {};
   Index n = 0;
-  for (; n + 4 <= count; n += 4) unrolled<4>([&](int k) { sums[k] += a[n + k] * b[n + k]; });
+  for (; n + 8 <= count; n += 8) unrolled<8>([&](int k) { sums[k] += a[n + k] * b[n + k]; });
   for (; n < count; ++n) sums[0] += a[n] * b[n];
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
 
 void multiply_rows(const Array<double>& matrix, const Array<double>& x, const Array<double>& out) {
@@ -31,13 +31,16 @@ void multiply_rows(const Array<double>& matrix, const Array<double>& x, const Ar
       });
 }
 
-/// Each place along an axis gets one entry.
+OCTOMG_INLINE int in_eights(int count) { return (count + 7) / 8 * 8; }
+
+/// Each place along an axis gets one entry, filled up with zeros to whole vectors.
 class PolynomialTable {
  public:
   int entry(const GaussRule& rule, int axis, double place) {
     const auto [found, is_new] =
-        entries_.emplace(std::pair(axis, place), static_cast<int>(values.size()));
+        entries_.try_emplace(std::pair(axis, place), static_cast<int>(values.size()));
     if (is_new) rule.add_polynomials_at(place, values);
+    values.resize(in_eights(static_cast<int>(values.size())));
     return found->second;
   }
 
@@ -99,7 +102,8 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
       if (links[n].owner != side) continue;
       const Vec3 centre = grid.cell_centre(links[n].cell);
       const double h = grid.cell_size(links[n].cell);
-      by_row[centre[v]].push_back({n, links[n].cell, table.entry(rules[u], u, centre[u]), h * h});
+      by_row[centre[v]].push_back(
+          {n, links[n].cell, table.entry(rules[u], u, centre[u]), h * h, links[n].conductance});
     }
     const auto first_row = static_cast<int>(rows.size());
     for (const auto& [across, row] : by_row) {
@@ -118,7 +122,7 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
                        grid.cell_size(grid.cell_containing(point)), side, first_row,
                        static_cast<int>(rows.size()), a, b});
     }
-    stride_ = std::max(stride_, rules[u].size());
+    stride_ = std::max(stride_, in_eights(rules[u].size()));
   }
   faces_ = to_device("free_faces", faces);
   rows_ = to_device("free_rows", rows);
@@ -157,7 +161,9 @@ void FreeSides::project(const Exterior& exterior) {
   Cholesky g(size);
   for (int n = 0; n < size * size; ++n)
     g.at(n / size, n % size) = (products[n] + products[n % size * size + n / size]) / 2;
-  g.factor(1e-6);  // a solution that adds less is within the error of the integrals
+  // What a solution adds below this share is within the error of the integrals.
+  for (int n = 0; n < size; ++n) g.at(n, n) *= 1 + 1e-6;
+  g.factor(5e-7);
   std::vector<double> inverse;
   for (int row = 0; row < size; ++row) {
     const std::vector<double> entries = g.row_of_inverse(row);
@@ -210,11 +216,13 @@ void FreeSides::pull(const T* p, const LinkTable& links) const {
   Kokkos::parallel_for(
       "octomg::faces_to_rows", Range(0, length(rows_)), KOKKOS_LAMBDA(Index number) {
         const Row row = rows[number];
-        double* const sums = by_row + number * stride;
-        for (int a = 0; a < row.order_along; ++a) sums[a] = 0;
-        for (const Face* face = faces + row.first; face != faces + row.last; ++face) {
-          const double value = face->area * p[face->cell];
-          for (int a = 0; a < row.order_along; ++a) sums[a] += value * table[face->along + a];
+        for (int first = 0; first < row.order_along; first += 8) {
+          double sums[8] = {};
+          for (const Face* face = faces + row.first; face != faces + row.last; ++face) {
+            const double value = face->area * p[face->cell];
+            unrolled<8>([&](int a) { sums[a] += value * table[face->along + first + a]; });
+          }
+          unrolled<8>([&](int a) { by_row[number * stride + first + a] = sums[a]; });
         }
       });
   Kokkos::parallel_for(
@@ -228,17 +236,16 @@ void FreeSides::pull(const T* p, const LinkTable& links) const {
   multiply_rows(fluxes_, by_node_, moments_);
   multiply_rows(inverse_, moments_, amounts_);
   spread(fluxes_);
-  const Link* const all = links.links.data();
+
   double* const pulls = links.pulls.data();
   const double beta = beta_;
   Kokkos::parallel_for(
       "octomg::rows_to_faces", Range(0, length(rows_)), KOKKOS_LAMBDA(Index number) {
         const Row row = rows[number];
         for (const Face* face = faces + row.first; face != faces + row.last; ++face) {
-          const double flux =
-              inner_product(by_row + number * stride, table + face->along, row.order_along);
-          pulls[face->link] =
-              all[face->link].conductance * p[face->cell] - beta * face->area * flux;
+          const double flux = inner_product(by_row + number * stride, table + face->along,
+                                            in_eights(row.order_along));
+          pulls[face->link] = face->conductance * p[face->cell] - beta * face->area * flux;
         }
       });
 }

@@ -30,7 +30,7 @@ class FreeSides {
   struct Face {
     Index link, cell;
     int along;  ///< where the table has its place along the row
-    double area;
+    double area, conductance;
   };
   /// The faces of a side that share their second coordinate.
   struct Row {

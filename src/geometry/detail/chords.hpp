@@ -41,8 +41,9 @@ struct DipTest {
     if (a <= zero || b <= zero || a + b > spacing) return false;
     has_before = has_before && low[-stride] < cap;
     has_after = has_after && low[2 * stride] < cap;
-    return (has_before && fabs(low[-stride] - 2 * a + b) > b / 2) ||
-           (has_after && fabs(low[2 * stride] - 2 * b + a) > a / 2) || (!has_before && !has_after);
+    const double at_a = has_before ? fabs(low[-stride] - 2 * a + b) - 0.75 * b : 0;
+    const double at_b = has_after ? fabs(low[2 * stride] - 2 * b + a) - 0.75 * a : 0;
+    return at_a + at_b >= 0;
   }
 };
 

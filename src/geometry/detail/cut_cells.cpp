@@ -242,19 +242,7 @@ CutCells::CutCells(const Grid& grid, const std::vector<Wall>& walls,
   if (!walls.empty() || std::find(marked.begin(), marked.end(), true) != marked.end())
     measure_levels(work);
   close_padding(grid);
-  if (!work.split.empty()) {
-    std::vector<bool> has_split(grid.tile_count());
-    for (const SplitCell& cell : work.split) has_split[cell.cell / tile_cells] = true;
-    std::vector<int> tiles = listed(grid.tree().with_neighbours(has_split));
-    // The two ends of a bridge are neighbours too.
-    for (int side = 0; side < 6; ++side) {
-      if (!grid.view().is_bridged(axis_of(side))) continue;
-      for (const int tile : tiles_in_layer(grid, side)) has_split[tile] = true;
-      tiles = listed(grid.tree().with_neighbours(has_split));
-    }
-    store(tiles);
-    close_split_cells(grid.view(), work.split, TileSet(tiles), device_slots_.data(), pool_.data());
-  }
+  seal(work);
   pool_.finish();
 }
 
@@ -321,6 +309,26 @@ void CutCells::measure(const std::vector<int>& batch, Work& work) {
   for (std::size_t n = 0; n < cut.size(); ++n) stored[n] = verdict[n] >= 0;
   const std::vector<int> slots = pool_.keep(stored);
   for (std::size_t n = 0; n < cut.size(); ++n) slots_[cut[n]] = stored[n] ? slots[n] : verdict[n];
+}
+
+void CutCells::seal(Work& work) {
+  if (work.split.empty()) return;
+  const Grid& grid = work.grid;
+  std::vector<const Surface*> surfaces;
+  surfaces.reserve(work.walls.size());
+  for (const Wall& wall : work.walls) surfaces.push_back(&wall.surface);
+  rejoin_split_cells(grid, surfaces, work.split);
+  if (work.split.empty()) return;
+  std::vector<bool> has_split(grid.tile_count());
+  for (const SplitCell& cell : work.split) has_split[cell.cell / tile_cells] = true;
+  // The two ends of a bridge are neighbours too.
+  for (int side = 0; side < 6; ++side) {
+    if (!grid.view().is_bridged(axis_of(side))) continue;
+    for (const int tile : tiles_in_layer(grid, side)) has_split[tile] = true;
+  }
+  const std::vector<int> tiles = listed(grid.tree().with_neighbours(has_split));
+  store(tiles);
+  close_split_cells(grid.view(), work.split, TileSet(tiles), device_slots_.data(), pool_.data());
 }
 
 void CutCells::close_padding(const Grid& grid) {

@@ -42,6 +42,7 @@ class CutCells {
   void measure_levels(Work& work);
   void measure(const std::vector<int>& batch, Work& work);
   void close_padding(const Grid& grid);
+  void seal(Work& work);
   /// Gives those of the tiles that are uniform a record, so that it can be changed.
   void store(const std::vector<int>& tiles);
 

@@ -16,6 +16,18 @@ OCTOMG_INLINE constexpr int low_corners(int axis) {
   return axis == 0 ? 0x55 : (axis == 1 ? 0x33 : 0x0f);
 }
 
+/// The fluid corners that edges lead to from these. `passable` has the edges by their low corners.
+OCTOMG_INLINE int flooded(int corners, int fluid, const int* passable) {
+  for (int before = 0; before != corners;) {
+    before = corners;
+    unrolled<3>([&](int axis) {
+      corners |= fluid & ((corners & passable[axis]) << (1 << axis) |
+                          (corners >> (1 << axis) & passable[axis]));
+    });
+  }
+  return corners;
+}
+
 struct Dip {
   int edge;  ///< (the tile's place · 3 + axis) · 729 + its low node
   double low, high;
@@ -58,7 +70,15 @@ struct FindSplitCells {
     team.for_each(tile_cells, [&](int n) {
       const Int3 at{n & 7, (n >> 3) & 7, n >> 6};
       const int corners = taken_corners(cuts, node_index(at));
-      if (corners != every_corner) found.add({CellAt{tile, at}.index(), corners});
+      if (corners == every_corner) return;
+      int others = 0;
+      int blocked = 0;
+      for (int corner = 0; corner < 8; ++corner) {
+        const int node = node_index(at + bits_of(corner));
+        others |= int{!cuts.solid[node]} << corner;
+        blocked |= cuts.blocked[node] & ~corner;
+      }
+      found.add({CellAt{tile, at}.index(), corners, blocked != 0 ? 0 : others & ~corners});
     });
   }
 
@@ -78,14 +98,7 @@ struct FindSplitCells {
     int best = 0;
     double largest = -1;
     for (int rest = fluid; rest != 0;) {
-      int side = rest & -rest;
-      for (int before = 0; before != side;) {
-        before = side;
-        unrolled<3>([&](int axis) {
-          side |= fluid &
-                  ((side & passable[axis]) << (1 << axis) | (side >> (1 << axis) & passable[axis]));
-        });
-      }
+      const int side = flooded(rest & -rest, fluid, passable);
       if (side == fluid) return every_corner;
       rest &= ~side;
       if (const double size = size_of(cuts, node, side); size > largest) {
@@ -226,6 +239,53 @@ std::vector<SplitCell> find_split_cells(const TileSet& tiles, const Array<Crossi
     for_setup_tiles("octomg::find_split_cells", tiles.list(),
                     FindSplitCells{crossings.data(), found});
   });
+}
+
+void rejoin_split_cells(const Grid& grid, const std::vector<const Surface*>& walls,
+                        std::vector<SplitCell>& cells) {
+  const GridView view = host_view(grid);
+  std::sort(cells.begin(), cells.end());
+  std::vector<std::uint64_t> open(
+      cells.size());  // a bit for each pair: 8·(a taken corner) + another
+  for (std::size_t n = 0; n < cells.size(); ++n) {
+    for (int corner = 0; corner < 8; ++corner)
+      open[n] |= static_cast<std::uint64_t>(bit_of(cells[n].corners, corner) * cells[n].others)
+                 << 8 * corner;
+  }
+  for (const Surface* const wall : walls) {
+    std::vector<Segment> segments;
+    std::vector<std::pair<Index, int>> pairs;
+    for (const int tile : wall->near()) {
+      for (auto cell = std::lower_bound(cells.begin(), cells.end(),
+                                        SplitCell{Index{tile} * tile_cells, 0, 0});
+           cell != cells.end() && cell->cell / tile_cells == tile; ++cell) {
+        const auto corner = [&](int n) {
+          return view.position(tile, to_vec3(cell_from_index(cell->cell).at + bits_of(n)));
+        };
+        for (int pair = 0; pair < 64 && cell->others != 0; ++pair) {
+          if ((open[cell - cells.begin()] >> pair & 1) == 0) continue;
+          segments.push_back({corner(pair / 8), corner(pair % 8) - corner(pair / 8)});
+          pairs.emplace_back(cell - cells.begin(), pair);
+        }
+      }
+    }
+    evaluate_ends(*wall, segments);
+    const std::vector<Chord> chords = chords_of(*wall, segments);
+    for (std::size_t n = 0; n < pairs.size(); ++n)
+      open[pairs[n].first] &= ~(std::uint64_t{chords[n].exists()} << pairs[n].second);
+  }
+  std::vector<SplitCell> kept;
+  for (std::size_t n = 0; n < cells.size(); ++n) {
+    SplitCell cell = cells[n];
+    int joined = 0;
+    for (int corner = 0; corner < 8; ++corner)
+      joined |= static_cast<int>(open[n] >> 8 * corner & every_corner);
+    const int passable[3] = {low_corners(0), low_corners(1), low_corners(2)};
+    joined = flooded(joined, cell.others, passable);
+    cell.corners |= joined;
+    if (joined == 0 || joined != cell.others) kept.push_back(cell);
+  }
+  cells = std::move(kept);
 }
 
 void close_split_cells(const GridView& grid, const std::vector<SplitCell>& cells,

@@ -25,12 +25,18 @@ void block_edges(const std::vector<BlockedEdge>& edges, const Array<Crossings>& 
 struct SplitCell {
   Index cell;
   int corners;  ///< a bit for each that it takes
+  int others;   ///< the other fluid corners, unless a blocked edge has shown a wall between them
 
   bool operator<(const SplitCell& other) const { return cell < other.cell; }
 };
 
 /// Those in the tiles, whose crossings are in the same order.
 std::vector<SplitCell> find_split_cells(const TileSet& tiles, const Array<Crossings>& crossings);
+
+/// A thin passage can join two corners across a face or the cell, though no edge does. This looks
+/// along those diagonals, and drops the cells that are in one piece after all.
+void rejoin_split_cells(const Grid& grid, const std::vector<const Surface*>& walls,
+                        std::vector<SplitCell>& cells);
 
 /// Closes the faces that lead through a wall. `tiles` are those of the split cells and their
 /// neighbours, and have records unless they are solid.

@@ -90,7 +90,7 @@ struct FinishRow {
       matrix.template with_stencil<Real>(row.tile, [&](const auto a) {
         const ScalarRow<Real> block{row.block()};
         row.smoothing_step = quotient(Real{1}, diagonal(block, a, row.phase()));
-        row.interpolating_step = interpolating_step(block, a, row.phase());
+        row.interpolating_step = interpolating_step(block, a, row.phase(), Real{4} / 3);
       });
       return;
     }

@@ -24,6 +24,11 @@ bool must_aggregate(const Discretization& discrete, const Options& options) {
           discrete.contrast() > 5e3 || discrete.is_anchored_below(1e-3));
 }
 
+/// Their blocks are tangled, but sweeps deal with them.
+bool has_bridges(const Grid& grid) {
+  return grid.view().is_bridged(0) || grid.view().is_bridged(1) || grid.view().is_bridged(2);
+}
+
 template <class Real>
 class EngineIn final : public Engine {
  public:
@@ -93,7 +98,8 @@ class EngineIn final : public Engine {
                      launch_of(options), unit_for(discrete), !must_aggregate(discrete, options)}),
           leaves(hierarchy, options),
           starts_aggregated(must_aggregate(discrete, options) ||
-                            (may_aggregate(options) && !Splitting<Real>::pays(hierarchy))) {
+                            (may_aggregate(options) && !has_bridges(discrete.grid) &&
+                             !Splitting<Real>::pays(hierarchy))) {
       if (starts_aggregated) {
         aggregation.emplace(hierarchy, options);
       } else if (options.preconditioner != Preconditioner::none) {

@@ -42,8 +42,9 @@ void LeafOperator<Real>::apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) 
   for_leaves("octomg::apply", kernels::Apply<Real, T>{matrix_, p, r, q, sums()});
   if (direct_)
     for_leaves("octomg::direct_junctions", kernels::AddDirectJunctions<Real, T>{matrix_, p, q, 1});
-  if (couplings_ != nullptr) couplings_->add_to<T>(p.leaves, 1 / unit_, q.leaves);
-  if (amended_rhs_.size() > 0) for_leaves("octomg::dot", kernels::Dot<T>{p, q, sums()});
+  if (couplings_ != nullptr) couplings_->add_to<T>(p.leaves, 1 / unit_, q.leaves, sums());
+  if (direct_ || (couplings_ != nullptr && couplings_->interfaces))
+    for_leaves("octomg::dot", kernels::Dot<T>{p, q, sums()});
   add_up(total);
 }
 

@@ -86,8 +86,12 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
   const std::vector<TileSet> sets = TileSet::several(lists, &topology);
   for (auto set = sets.begin(); set != sets.end(); set += 6)
     levels_.push_back({set[0], set[1], set[2], set[3], set[4], set[5]});
-  for (int level = 0; level <= tree.finest_level; ++level)
+  for (int level = 0; level <= tree.finest_level; ++level) {
     levels_[level].has_repeats = has_repeats(hierarchy.grid(), level);
+    for (int axis = 0; axis < 3; ++axis)
+      levels_[level].dimensions -=
+          int{std::ldexp(hierarchy.grid().domain().cells[axis], level - tree.base_level) <= 1};
+  }
   if (const int level = seam_level(hierarchy.grid()); level > 0) {
     levels_[level].is_seam_level = true;
     small_levels_ = 0;

@@ -42,15 +42,17 @@ class Sawtooth {
   }
 
   /// Prolongs a constant into each block. A red half-sweep at ω = 1.5 then gives the red cells the
-  /// values of linear interpolation, and a black one at ω = 1 does the same for the black cells.
+  /// values of linear interpolation, and a black one at ω = 1 does the same for the black cells. In
+  /// fewer dimensions the first ω is half their number.
   void interpolate(int level, bool from_zero, bool fas) {
     const TileSet& all = levels_[level].all;
     if (from_zero) {
-      list_.add(Operation::prolong_from_zero, level, all);
+      list_.add(Operation::prolong_from_zero, level, all,
+                4.0 / std::max(levels_[level].dimensions, 1));
       list_.add(Operation::interpolate_split, level, levels_[level].split);
     } else {
       list_.add(Operation::prolong, level, all, 1, fas);
-      list_.half_sweep(level, all, kernels::red, 1.5);
+      list_.half_sweep(level, all, kernels::red, 0.5 * levels_[level].dimensions);
     }
     list_.half_sweep(level, all, kernels::black, 1);
   }
@@ -58,14 +60,15 @@ class Sawtooth {
   void smooth(int level) {
     const LevelTiles& tiles = levels_[level];
     const auto omega = [&](double tuned) { return options_.omega.value_or(tuned); };
+    const double excess = tiles.dimensions == 3 ? 1 : (tiles.dimensions == 2 ? 0.5 : 0);
     const bool is_finest = level + 1 == length(levels_);
     list_.smooth(level, tiles.tangled, options_.tangled_sweeps.value_or(8), kernels::red,
                  omega(1.85));
     list_.smooth(level, tiles.irregular, is_finest ? 0 : options_.cut_sweeps.value_or(0),
                  kernels::red, omega(1.1));
     for (int left = options_.sweeps; left > 0; --left) {
-      list_.half_sweep(level, tiles.all, kernels::red, omega(1.25));
-      list_.half_sweep(level, tiles.all, kernels::black, omega(left > 1 ? 1.15 : 1));
+      list_.half_sweep(level, tiles.all, kernels::red, omega(1 + 0.25 * excess));
+      list_.half_sweep(level, tiles.all, kernels::black, omega(left > 1 ? 1 + 0.15 * excess : 1));
     }
   }
 

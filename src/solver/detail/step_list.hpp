@@ -12,6 +12,7 @@ struct LevelTiles {
   TileSet all, leaves, inner, irregular, tangled;
   TileSet split;                                    ///< those with aggregates
   bool is_seam_level = false, has_repeats = false;  ///< see seams.hpp
+  int dimensions = 3;  ///< the axes along which the domain has more than one of its cells
 };
 
 class StepList {
