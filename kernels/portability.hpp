@@ -24,6 +24,13 @@
 #define OCTOMG_FLATTEN [[gnu::flatten]]
 #endif
 
+// For a function that a flattened kernel seldom calls, and that would crowd its inner loop.
+#if OCTOMG_HAS_SIMD
+#define OCTOMG_RARE [[gnu::noinline]]
+#else
+#define OCTOMG_RARE KOKKOS_FUNCTION
+#endif
+
 // For a template that calls what it is given: host code on the host, device code in a kernel.
 #ifdef __CUDACC__
 #define OCTOMG_EITHER_SIDE _Pragma("nv_exec_check_disable")

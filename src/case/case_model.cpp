@@ -155,6 +155,12 @@ Scene CaseModel::scene() const {
     scene.vorticity = {*case_.flow.vorticity, case_.flow.vorticity_levels.value_or(levels),
                        case_.flow.max_cells.value_or(0)};
   }
+  if (case_.flow.has_flow_map) {
+    const FlowMapOptions usual;
+    scene.flow_map = {case_.flow.window.value_or(usual.window),
+                      case_.flow.lifetime.value_or(usual.lifetime)};
+  }
+  scene.walls = case_.flow.has_friction ? Walls::friction : Walls::slip;
   scene.cfl = case_.flow.cfl;
   scene.motion_step = 0.05 / case_.flow.fps;
   scene.solver = case_.solver;

@@ -95,6 +95,9 @@ class FlowRun {
                     kinetic_energy(flow_->solver(), flow_->velocity()),
                     {}};
     for (const Vec3 force : flow_->forces()) frame.force.push_back({force.x, force.y, force.z});
+    for (const Vec3 torque : flow_->torques())
+      frame.torque.push_back({torque.x, torque.y, torque.z});
+    frame.particles = flow_->particles();
     saved_.frames.push_back(frame);
     if (steps.largest_incompatibility > 10 * case_.solver.tolerance) {
       console_.warn(

@@ -14,10 +14,28 @@ using detail::StagedVelocity;
 struct Trace {
   Triple<float> flight;  ///< of the particle that starts on the face, in cells
   float below, above;    ///< how far the corrected value may lie from the first one
+  float squeeze;         ///< see squeeze_of
 };
 
 OCTOMG_INLINE Vec3 face_position(int axis, Int3 above) {
   return to_vec3(above) + Vec3{0.5, 0.5, 0.5}.with(axis, 0);
+}
+
+/// Tracing back takes one velocity for a face, and is blind to how that changes across the face's
+/// own cell of momentum. Along an axis a that adds −¼·(∂u_a/∂x_a)·(δ_a u)² to the energy, so
+/// wherever the flow converges it feeds waves two cells long. This takes twice that from such a
+/// wave, and next to nothing from a smooth flow.
+OCTOMG_INLINE double squeeze_of(const StagedVelocity& u, int axis, Int3 above,
+                                double cells_per_speed) {
+  const Int3 below = above.moved(axis, -1);
+  return kernels::over_axes([&](int along) {
+    const double inflow = u.at(along, above) - u.at(along, above.moved(along, 1)) +
+                          u.at(along, below) - u.at(along, below.moved(along, 1));
+    const double ahead = u.at(axis, above.moved(along, 1)) - u.at(axis, above);
+    const double behind = u.at(axis, above.moved(along, -1)) - u.at(axis, above);
+    const double roughness = fabs(ahead + behind) / (fabs(ahead) + fabs(behind) + 1e-300);
+    return kernels::clamped(roughness * inflow * cells_per_speed / 4, 0.0, 0.1) * (ahead + behind);
+  });
 }
 
 struct GoThere {
@@ -45,7 +63,8 @@ struct GoThere {
       traces[face] = {{static_cast<float>(flight.x), static_cast<float>(flight.y),
                        static_cast<float>(flight.z)},
                       static_cast<float>(least - value),
-                      static_cast<float>(most - value)};
+                      static_cast<float>(most - value),
+                      static_cast<float>(squeeze_of(u, axis, above, cells_per_speed))};
     });
   }
 };
@@ -61,8 +80,9 @@ struct ComeBack {
       const Vec3 flight{trace.flight.x, trace.flight.y, trace.flight.z};
       const double error =
           arrived.around(axis, face_position(axis, above) + flight).interpolate() - velocity[face];
-      velocity[face] =
-          arrived.at(axis, above) + kernels::clamped<double>(-error / 2, trace.below, trace.above);
+      velocity[face] = arrived.at(axis, above) +
+                       kernels::clamped<double>(-error / 2, trace.below, trace.above) +
+                       trace.squeeze;
     });
   }
 };

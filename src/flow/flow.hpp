@@ -14,6 +14,17 @@ struct VorticityRefinement {
   Index max_cells = 0;   ///< the threshold rises as needed to stay within this; 0 is what fits
 };
 
+/// The hybrid particle-grid flow map; see docs/flow.md.
+struct FlowMapOptions {
+  int window = 8;       ///< the most steps through which one map carries the velocity
+  double lifetime = 2;  ///< of a particle, and so of the fine grid in a wake
+};
+
+enum class Walls : std::uint8_t {
+  slip,
+  friction,  ///< advection sees the solids' own velocity inside them, which makes wakes
+};
+
 struct Scene {
   Domain domain;
   std::vector<Body> bodies;
@@ -30,12 +41,15 @@ struct Scene {
   double motion_step = 1e-3;  ///< the time step with which poses are differentiated
   Options solver;
   std::shared_ptr<const Advection> advection = std::make_shared<MacCormack>();
+  std::optional<FlowMapOptions> flow_map{};  ///< takes the place of `advection`
+  Walls walls = Walls::slip;
 };
 
 /// What happened in the steps of one Flow::advance_to.
 struct Steps {
   int count = 0;
-  Result last;  ///< of the last projection; the steps end early if it did not converge
+  Result last;  ///< of the last projection, or `diverged` if the flow ran away; then the steps end
+                ///< early
   int most_iterations = 0;
   double largest_divergence = 0;
   double largest_incompatibility = 0;
@@ -61,7 +75,9 @@ class Flow {
   const Solver& solver() const;  ///< of the last step, with its grid
   const FaceField& velocity() const;
   const CellField& pressure() const;  ///< at the middle of the last step
-  std::vector<Vec3> forces() const;
+  std::vector<Vec3> forces() const;   ///< on each body, by the pressure at time() itself
+  std::vector<Vec3> torques() const;  ///< about the origin of its own frame
+  Index particles() const;
   FlowState state() const;
 
  private:

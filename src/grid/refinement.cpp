@@ -107,11 +107,12 @@ std::vector<bool> negative_somewhere(const Function& f, const std::vector<TileBo
 }
 
 /// A tile with no sample this many cells from the surface is more than one cell from it.
-constexpr double clearance = 2.5;
+constexpr double least_clearance = 2.5;
 
 /// Decides the tiles that the distance at their centre settles, and returns the others.
 std::vector<std::size_t> settle_by_distance(const Function& f, const std::vector<TileBox>& tiles,
-                                            double band, std::vector<bool>& split) {
+                                            double band, double clearance,
+                                            std::vector<bool>& split) {
   const double side = tiles.front().side;
   std::vector<Vec3> centres;
   centres.reserve(tiles.size());
@@ -129,11 +130,12 @@ std::vector<std::size_t> settle_by_distance(const Function& f, const std::vector
 
 /// The tiles that a function's own bounds do not put far from its surface.
 std::vector<std::size_t> within_reach(const Function& f, const std::vector<TileBox>& tiles,
-                                      double band) {
+                                      double band, double clearance) {
   if (!f.enclosure()) return all_of(tiles);
   std::vector<detail::Box> boxes;
   boxes.reserve(tiles.size());
-  for (const TileBox& tile : tiles) boxes.push_back(detail::surroundings(tile, 2 * clearance));
+  for (const TileBox& tile : tiles)
+    boxes.push_back(detail::surroundings(tile, clearance + least_clearance));
   const std::vector<detail::Enclosure> bounds = detail::enclose(f, boxes);
   std::vector<std::size_t> near;
   for (std::size_t n = 0; n < tiles.size(); ++n) {
@@ -142,11 +144,13 @@ std::vector<std::size_t> within_reach(const Function& f, const std::vector<TileB
   return near;
 }
 
-std::vector<bool> near_surface(const Function& f, const std::vector<TileBox>& tiles, double band) {
+std::vector<bool> near_surface(const Function& f, const std::vector<TileBox>& tiles, double band,
+                               double clearance) {
   std::vector<bool> split(tiles.size());
   const double margin = clearance * tiles.front().side / 8;
-  const std::vector<std::size_t> open =
-      f.is_distance() ? settle_by_distance(f, tiles, band, split) : within_reach(f, tiles, band);
+  const std::vector<std::size_t> open = f.is_distance()
+                                            ? settle_by_distance(f, tiles, band, clearance, split)
+                                            : within_reach(f, tiles, band, clearance);
   const std::vector<Survey> surveys = survey<5>(
       f, tiles, open, f.is_distance() ? 1.01 * std::max(band, margin) : Function::unlimited);
   for (std::size_t n = 0; n < open.size(); ++n) {
@@ -176,10 +180,16 @@ Refinement Refinement::region(const Function& level_set, int levels) {
 }
 
 Refinement Refinement::solid(const Function& level_set, int levels, double band) {
+  return detail::around_solid(level_set, levels, band, least_clearance);
+}
+
+Refinement detail::around_solid(const Function& level_set, int levels, double band,
+                                double clearance) {
   check_band(band);
   const Function f = detail::with_role(level_set, "a solid's level set");
-  return {levels,
-          [f, band](const std::vector<TileBox>& tiles) { return near_surface(f, tiles, band); }};
+  return {levels, [=](const std::vector<TileBox>& tiles) {
+            return near_surface(f, tiles, band, clearance);
+          }};
 }
 
 Refinement Refinement::towards(const Domain& domain, const std::vector<TileAddress>& tiles) {

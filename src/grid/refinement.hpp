@@ -49,6 +49,9 @@ struct Refinement {
 TileAddress address_of(const Domain& domain, const TileBox& tile);
 
 namespace detail {
+/// Refinement::solid, for tiles within `clearance` of their own cells from the surface.
+Refinement around_solid(const Function& level_set, int levels, double band, double clearance);
+
 /// A tile and this many of its cells around it.
 inline Box surroundings(const TileBox& tile, double cells) {
   return Box::around(tile.lower + Vec3{1, 1, 1} * (tile.side / 2), tile.side * (0.5 + cells / 8));

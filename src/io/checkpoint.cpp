@@ -15,7 +15,7 @@ namespace {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints are little-endian");
 
 constexpr std::string_view magic = "octomgck";
-constexpr std::uint32_t format_version = 1;
+constexpr std::uint32_t format_version = 2;
 
 std::uint32_t checksum(std::uint32_t so_far, const void* bytes, std::size_t size) {
   return size == 0
@@ -63,7 +63,7 @@ struct Reader {
 
 /// The format, written once for both directions.
 template <class Archive, class Content>
-void transfer(Archive& archive, Content& c) {
+void transfer(Archive& archive, Content& c, std::uint32_t version) {
   const auto values = [&](auto&... value) { (archive.bytes(&value, sizeof value), ...); };
   const auto lists = [&](auto&... list) {
     ((archive.length(list), archive.bytes(list.data(), list.size() * sizeof list[0])), ...);
@@ -80,6 +80,14 @@ void transfer(Archive& archive, Content& c) {
   for (auto& warning : c.warnings) lists(warning);
   values(c.last.iterations, c.last.residual, c.last.divergence);
   lists(c.last.history);
+  if (version < 2) return;
+  auto& map = c.state.flow_map;
+  values(c.state.last_step, map.steps);
+  lists(map.start_tiles, map.start_velocity, map.map, map.inflows, map.rate, map.particles);
+  for (auto& f : c.frames) {
+    values(f.particles);
+    lists(f.torque);
+  }
 }
 
 }  // namespace
@@ -95,7 +103,7 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
     Writer writer{out};
     writer.bytes(magic.data(), magic.size());
     writer.bytes(&format_version, sizeof format_version);
-    transfer(writer, checkpoint);
+    transfer(writer, checkpoint, format_version);
     const std::uint32_t sum = writer.sum;
     writer.bytes(&sum, sizeof sum);
   });
@@ -113,13 +121,13 @@ Checkpoint read_checkpoint(const std::filesystem::path& path, std::uint64_t case
   reader.require(sum == checksum(0, reader.rest.data(), reader.rest.size()));
   reader.rest.remove_prefix(magic.size());
   reader.bytes(&version, sizeof version);
-  if (version != format_version) {
+  if (version < 1 || version > format_version) {
     throw InputError(
         fmt::format("{}: the checkpoint has format version {}; this octomg reads up to {}",
                     reader.name, version, format_version));
   }
   Checkpoint checkpoint;
-  transfer(reader, checkpoint);
+  transfer(reader, checkpoint, version);
   reader.require(reader.rest.empty());
   if (checkpoint.case_hash != case_hash) {
     throw InputError(

@@ -227,6 +227,8 @@ Result Solver::project(const FaceField& velocity, const CellField& p, Start star
   integrate(state.discrete(), detail::data_or_null(values), source.constant().value_or(0), -1, b);
 
   const Projecting projecting(state.discrete());
+  const bool is_driven = state.discrete().links.gross_offset > 0 && mixed.constant() == 0.0;
+  const double driven = is_driven ? state.engine->norms(b).two : 0;
   Result result = solve(b, p, start);
 
   state.engine->subtract_gradient(state.discrete(), p, velocity);
@@ -235,9 +237,12 @@ Result Solver::project(const FaceField& velocity, const CellField& p, Start star
   detail::add_faceless_outflows(state.discrete(), p, b);
   // Rounding leaves some divergence in any field, which no projection can make a million times
   // less.
-  const double reference = std::max(before, 1e-9 * flux_scale);
+  // Where the boundary values drive the flow, what they put in takes the place of the divergence
+  // before.
+  const double reference = std::max({before, 1e-9 * flux_scale, driven});
   result.divergence = state.engine->norms(b).two / (reference > 0 ? reference : 1);
-  if (mixed.constant() == 0.0 && reference > before) result.incompatibility *= before / reference;
+  if (mixed.constant() == 0.0 && !is_driven && reference > before)
+    result.incompatibility *= before / reference;
   return result;
 }
 

@@ -40,6 +40,7 @@ struct StartInSolid {
 struct GrowLayer {
   Topology topology;
   Fields fields;
+  bool slips;
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
     unrolled<3>([&](int axis) {
@@ -72,7 +73,7 @@ struct GrowLayer {
       ++count;
     });
     if (count == 0) return;
-    fields.velocity[face] = sum.first / count;
+    if (slips) fields.velocity[face] = sum.first / count;
     fields.acceleration[face] = sum.second / count;
     fields.known_next[face] = true;
   }
@@ -150,10 +151,104 @@ void admit_on_side(const Grid& grid, int side, const VectorFunction& inflow, dou
   }
 }
 
+struct KeepSidesApart {
+  GridView grid;
+  Apertures open;
+  const RigidVelocity* solids;  ///< by place in the list
+  double dt;
+  const double* before;
+  double* velocity;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    team.for_each(tile_faces, [&](int n) {
+      const CellSide face = owner_of_face(n);
+      const CellAt cell{tile, face.cell};
+      const CellAt twin = grid.topology.across(cell, face.side);
+      if (open.area(tile, n) == 0 || !grid.is_peer(cell, twin)) return;
+      const Index own = cell.face(face.side);
+      for (int side = 0; side < 6; ++side) {
+        if (axis_of(side) == axis_of(face.side) ||
+            !(faces_a_sheet(cell, side) || faces_a_sheet(twin, side)))
+          continue;
+        const CellAt behind = grid.topology.across(cell, side ^ 1);
+        if (!grid.is_peer(cell, behind) || open.area(cell, side ^ 1) == 0 ||
+            open.area(behind, face.side) == 0)
+          continue;
+        const double crossed =
+            fabs(solids[place](grid.face_centre(own))[axis_of(side)]) * dt / grid.size_in(tile);
+        velocity[own] +=
+            lesser(8 * crossed, 1.0) * (before[behind.face(face.side)] - velocity[own]);
+      }
+    });
+  }
+
+  OCTOMG_INLINE bool faces_a_sheet(CellAt cell, int side) const {
+    if (open.area(cell, side) > 0.5) return false;
+    const CellAt other = grid.topology.across(cell, side);
+    return grid.is_peer(cell, other) && open.volume(other.tile, cell_index(other.at)) > 0.5 &&
+           open.volume(cell.tile, cell_index(cell.at)) > 0.5;
+  }
+};
+
+/// One thread takes a tile's side, since neighbours in it share faces.
+void calm_side(const Grid& grid, int side, double dt, const FaceField& velocity) {
+  const TileSet tiles(tiles_on_side(grid, side));
+  const int* const list = tiles.list().tiles;
+  const GridView view = grid.view();
+  const auto flows = uninitialized<Sums<double>>("side_flows", tiles.size());
+  Kokkos::parallel_for(
+      "octomg::side_flows", Range(0, tiles.size()), KOKKOS_LAMBDA(Index place) {
+        const double area = view.size_in(list[place]) * view.size_in(list[place]);
+        Sums<double> sums;
+        for (int n = 0; n < 64; ++n) {
+          const double out =
+              sign_of(side) * velocity(CellAt{list[place], side_cell(side, n)}.face(side)) * area;
+          (out > 0 ? sums.first : sums.second) += fabs(out);
+        }
+        flows(place) = sums;
+      });
+  Sums<double> total;
+  for (const Sums<double>& sums : to_host(flows))
+    total = {total.first + sums.first, total.second + sums.second};
+  if (total.second == 0 || total.second > 20 * total.first) return;
+  Kokkos::parallel_for(
+      "octomg::calm_backflow", Range(0, tiles.size()), KOKKOS_LAMBDA(Index place) {
+        for (int n = 0; n < 64; ++n) {
+          const CellAt cell{list[place], side_cell(side, n)};
+          const double entering = clamped(
+              -sign_of(side) * velocity(cell.face(side)) * dt / view.size_in(cell.tile), 0.0, 1.0);
+          unrolled<6>([&](int face) {
+            velocity(cell.face(face)) *=
+                face == (side ^ 1) ? 1 : 1 - entering / (face == side ? 1 : 2);
+          });
+        }
+      });
+}
+
 }  // namespace
 
+void keep_sides_apart(const Discretization& discrete, const std::vector<RigidVelocity>& solids,
+                      double dt, const FaceField& velocity) {
+  if (solids.empty()) return;
+  const std::vector<int> cut = discrete.cuts.cut_tiles();
+  const auto nearest = to_device("solid_velocities", nearest_solids(discrete, solids, cut));
+  const auto before = uninitialized<double>("face_field", length(velocity));
+  detail::copy(before, velocity);
+  for_setup_tiles("octomg::keep_sides_apart", TileSet(cut).list(),
+                  KeepSidesApart{discrete.grid.view(), discrete.cuts.view(), nearest.data(), dt,
+                                 before.data(), velocity.data()});
+}
+
+void calm_backflow(const Grid& grid, const std::array<Boundary, 6>& boundary, double dt,
+                   const FaceField& velocity) {
+  for (int side = 0; side < 6; ++side) {
+    if (!boundary[side].velocity && !grid.domain().periodic[axis_of(side)])
+      calm_side(grid, side, dt, velocity);
+  }
+}
+
 void extend_into_solids(const Discretization& discrete, const std::vector<RigidVelocity>& solids,
-                        const FaceField& velocity, const FaceField& acceleration,
+                        bool slips, const FaceField& velocity, const FaceField& acceleration,
                         const CellField& pressure) {
   if (solids.empty()) return;
   const ProfileRegion region("octomg::extend");
@@ -174,7 +269,8 @@ void extend_into_solids(const Discretization& discrete, const std::vector<RigidV
                   StartInSolid{grid.view(), discrete.cuts.view(), nearest.data(), fields});
   const TileSet tiles(shore);
   for (int n = 0; n < layers; ++n) {
-    for_setup_tiles("octomg::grow_layer", tiles.list(), GrowLayer{grid.view().topology, fields});
+    for_setup_tiles("octomg::grow_layer", tiles.list(),
+                    GrowLayer{grid.view().topology, fields, slips});
     std::swap(fields.known, fields.known_next);
   }
   for_setup_tiles("octomg::extend_pressure", tiles.list(),

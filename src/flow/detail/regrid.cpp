@@ -1,6 +1,7 @@
 #include "octomg/flow/detail/regrid.hpp"
 
 #include "octomg/core/error.hpp"
+#include "octomg/flow/detail/hybrid_scheme.hpp"
 #include "octomg/flow/detail/pyramid.hpp"
 #include "octomg/flow/diagnostics.hpp"
 #include "octomg/grid/detail/tree.hpp"
@@ -11,8 +12,10 @@ namespace {
 std::vector<Refinement> body_rules(const Scene& scene, double time) {
   std::vector<Refinement> rules = scene.refinement(time);
   for (const Body& body : scene.bodies) {
-    rules.push_back(
-        Refinement::solid(placed(body.level_set, body.pose(time)), body.refine, body.band));
+    const Function shape = placed(body.level_set, body.pose(time));
+    // Particles need ten of their own cells around every solid, as in the paper.
+    rules.push_back(scene.flow_map ? around_solid(shape, particle_level(scene), body.band, 5)
+                                   : Refinement::solid(shape, body.refine, body.band));
   }
   return rules;
 }
@@ -36,21 +39,42 @@ std::vector<double> peaks_by_tile(const Grid& grid, const CellField& values) {
 
 }  // namespace
 
-Index flow_cells_that_fit() {
+Index flow_cells_that_fit(const Scene& scene) {
   // A device keeps the arrays of two steps, with room to grow.
-  constexpr double bytes_per_cell = kernels::on_host ? 260 : 560;
+  const double bytes_per_cell = (kernels::on_host ? 260 : 560) * (scene.flow_map ? 2.5 : 1);
   return kernels::greater(Index{1}, static_cast<Index>(memory_capacity() / bytes_per_cell));
 }
 
-Grid grid_for_bodies(const Scene& scene, double time, Index room) {
-  return Grid(scene.domain, body_rules(scene, time), room);
+Grid grid_for_bodies(const Scene& scene, double time, Index room,
+                     const std::optional<Refinement>& wake) {
+  std::vector<Refinement> rules = body_rules(scene, time);
+  if (wake) rules.push_back(*wake);
+  return Grid(scene.domain, rules, room);
 }
 
-Regridded grid_for_vorticity(const Scene& scene, double time, Index room, const Grid& old,
+std::vector<std::array<int, 4>> tile_list(const Grid& grid) {
+  std::vector<std::array<int, 4>> list;
+  for (const auto& [level, at] : grid.tiles()) list.push_back({level, at.x, at.y, at.z});
+  return list;
+}
+
+Grid grid_of(const Domain& domain, const std::vector<std::array<int, 4>>& list) {
+  std::vector<TileAddress> tiles;
+  for (const auto& [level, x, y, z] : list) {
+    require_depth(domain, level);
+    tiles.push_back({level, {x, y, z}});
+  }
+  Grid grid(domain, {Refinement::towards(domain, tiles)});
+  if (!(grid.tiles() == tiles))
+    throw InputError("the flow state's tiles are not a grid on this scene's domain");
+  return grid;
+}
+
+Regridded grid_for_vorticity(const Scene& scene, const Grid& plain, Index room, const Grid& old,
                              const FaceField& velocity, double threshold) {
   const VorticityRefinement& wish = *scene.vorticity;
   const Index budget = wish.max_cells > 0 ? std::min(wish.max_cells, room) : room;
-  const Grid plain = grid_for_bodies(scene, time, room);
+
   if (plain.cell_count() > budget) return {plain, threshold, true};
 
   const std::vector<double> peaks = peaks_by_tile(old, vorticity(old, velocity));

@@ -317,6 +317,7 @@ void CutCells::seal(Work& work) {
   std::vector<const Surface*> surfaces;
   surfaces.reserve(work.walls.size());
   for (const Wall& wall : work.walls) surfaces.push_back(&wall.surface);
+  std::vector<FaceArea> rims = take_rims(grid, work.split);
   rejoin_split_cells(grid, surfaces, work.split);
   if (work.split.empty()) return;
   std::vector<bool> has_split(grid.tile_count());
@@ -327,6 +328,11 @@ void CutCells::seal(Work& work) {
     for (const int tile : tiles_in_layer(grid, side)) has_split[tile] = true;
   }
   const std::vector<int> tiles = listed(grid.tree().with_neighbours(has_split));
+  rims.erase(std::remove_if(
+                 rims.begin(), rims.end(),
+                 [&](const FaceArea& rim) { return slots_[rim.face / tile_faces] == empty_slot; }),
+             rims.end());
+  set_areas(grid.view(), rims, true);
   store(tiles);
   close_split_cells(grid.view(), work.split, TileSet(tiles), device_slots_.data(), pool_.data());
 }
@@ -357,7 +363,8 @@ void CutCells::store(const std::vector<int>& tiles) {
   upload(slots_, device_slots_);
 }
 
-void CutCells::set_areas(const GridView& grid, const std::vector<FaceArea>& areas) {
+void CutCells::set_areas(const GridView& grid, const std::vector<FaceArea>& areas,
+                         bool only_narrows) {
   std::vector<bool> is_changed(slots_.size());
   for (const FaceArea& entry : areas) is_changed[entry.face / tile_faces] = true;
   std::vector<int> solid;
@@ -373,7 +380,8 @@ void CutCells::set_areas(const GridView& grid, const std::vector<FaceArea>& area
   const auto all = to_device("face_areas", areas);
   Kokkos::parallel_for(
       "octomg::set_areas", Range(0, length(all)), KOKKOS_LAMBDA(Index n) {
-        pool[slots[all(n).face / tile_faces]].area[all(n).face % tile_faces] = all(n).area;
+        float& area = pool[slots[all(n).face / tile_faces]].area[all(n).face % tile_faces];
+        area = only_narrows ? lesser(area, all(n).area) : all(n).area;
       });
 }
 

@@ -4,6 +4,7 @@
 #include "octomg/core/detail/pool.hpp"
 #include "octomg/core/detail/setup_team.hpp"
 #include "octomg/geometry/cell_kind.hpp"
+#include "octomg/geometry/detail/sheets.hpp"
 #include "octomg/geometry/detail/surface.hpp"
 
 namespace octomg::detail {
@@ -13,11 +14,6 @@ struct Wall {
   Surface surface;
   bool is_sealed = true;  ///< even where it is thinner than a cell; see sheets.hpp
   int solid = 0;          ///< its number in the problem
-};
-
-struct FaceArea {
-  Index face;
-  float area;
 };
 
 /// Tiles agree on the faces they share: at a T-junction the coarse face is the mean of the fine.
@@ -33,8 +29,9 @@ class CutCells {
   int stored_tiles() const { return pool_.size(); }
   std::vector<int> cut_tiles() const;
 
-  /// For the faces of bridges. One in a solid tile must be in the padding.
-  void set_areas(const GridView& grid, const std::vector<FaceArea>& areas);
+  /// A face in a solid tile must be in the padding.
+  void set_areas(const GridView& grid, const std::vector<FaceArea>& areas,
+                 bool only_narrows = false);
 
  private:
   struct Work;

@@ -1,5 +1,7 @@
 #include "octomg/geometry/detail/sheets.hpp"
 
+#include <map>
+
 #include "octomg/core/detail/setup_team.hpp"
 #include "octomg/geometry/detail/chords.hpp"
 #include "octomg/grid/detail/reject.hpp"
@@ -70,7 +72,7 @@ struct FindSplitCells {
     team.for_each(tile_cells, [&](int n) {
       const Int3 at{n & 7, (n >> 3) & 7, n >> 6};
       const int corners = taken_corners(cuts, node_index(at));
-      if (corners == every_corner) return;
+      if (corners == every_corner) return look_for_rims(cuts, {tile, at});
       int others = 0;
       int blocked = 0;
       for (int corner = 0; corner < 8; ++corner) {
@@ -80,6 +82,21 @@ struct FindSplitCells {
       }
       found.add({CellAt{tile, at}.index(), corners, blocked != 0 ? 0 : others & ~corners});
     });
+  }
+
+  OCTOMG_INLINE void look_for_rims(const Crossings& cuts, CellAt cell) const {
+    for (int axis = 0; axis < 3 && cuts.any_blocked; ++axis) {
+      int edges = 0;
+      double at = 0;
+      for (int corner = 0; corner < 8; ++corner) {
+        const int node = node_index(cell.at + bits_of(corner));
+        if (bit_of(corner, axis) != 0 || bit_of(cuts.blocked[node], axis) == 0) continue;
+        ++edges;
+        at += cuts.open[axis][node];
+      }
+      if (edges > 1)
+        found.add({cell.index(), every_corner, 0, 2 * axis + int{2 * at < edges ? 0 : 1}, edges});
+    }
   }
 
   /// Or every corner, if the cell is not split.
@@ -241,10 +258,38 @@ std::vector<SplitCell> find_split_cells(const TileSet& tiles, const Array<Crossi
   });
 }
 
+std::vector<FaceArea> take_rims(const Grid& grid, std::vector<SplitCell>& cells) {
+  const auto first_rim = std::stable_partition(cells.begin(), cells.end(),
+                                               [](const SplitCell& c) { return c.rim_edges == 0; });
+  const std::vector<SplitCell> rims(first_rim, cells.end());
+  cells.erase(first_rim, cells.end());
+  std::sort(cells.begin(), cells.end());
+  const GridView view = host_view(grid);
+  std::map<Index, float> areas;
+  for (const SplitCell& rim : rims) {
+    const CellAt cell = cell_from_index(rim.cell);
+    bool borders_a_sheet = false;
+    for (int side = 0; side < 6; ++side) {
+      const CellAt next = view.beside(cell, side);
+      borders_a_sheet = borders_a_sheet || (view.is_peer(cell, next) &&
+                                            std::binary_search(cells.begin(), cells.end(),
+                                                               SplitCell{next.index(), 0, 0}));
+    }
+    const CellAt other = view.beside(cell, rim.rim_side);
+    if (!borders_a_sheet || !view.is_peer(cell, other)) continue;
+    const float area = rim.rim_edges == 2 ? 0.5F : 0.125F;
+    for (const Index face : {cell.face(rim.rim_side), other.face(rim.rim_side ^ 1)})
+      areas[face] = std::min(areas.emplace(face, area).first->second, area);
+  }
+  std::vector<FaceArea> list;
+  list.reserve(areas.size());
+  for (const auto& [face, area] : areas) list.push_back({face, area});
+  return list;
+}
+
 void rejoin_split_cells(const Grid& grid, const std::vector<const Surface*>& walls,
                         std::vector<SplitCell>& cells) {
   const GridView view = host_view(grid);
-  std::sort(cells.begin(), cells.end());
   std::vector<std::uint64_t> open(
       cells.size());  // a bit for each pair: 8·(a taken corner) + another
   for (std::size_t n = 0; n < cells.size(); ++n) {

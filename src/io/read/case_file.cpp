@@ -229,8 +229,8 @@ Options read_solver(const Entry& table) {
 }
 
 FlowEntry read_flow(const Entry& table) {
-  table.with_keys(
-      {"frames", "fps", "cfl", "vorticity", "vorticity_levels", "max_cells", "checkpoint_every"});
+  table.with_keys({"frames", "fps", "cfl", "vorticity", "vorticity_levels", "max_cells",
+                   "checkpoint_every", "advection", "window", "lifetime", "walls"});
   FlowEntry flow;
   read_positive(table["frames"], flow.frames);
   read_positive(table["fps"], flow.fps);
@@ -243,6 +243,10 @@ FlowEntry read_flow(const Entry& table) {
     if (table[key] && !flow.vorticity)
       table[key].fail("needs flow.vorticity, the threshold for refining");
   }
+  table["advection"].choose(flow.has_flow_map, {"maccormack", "flow_map"});
+  table["walls"].choose(flow.has_friction, {"slip", "friction"});
+  read_positive(table["window"], flow.window);
+  read_positive(table["lifetime"], flow.lifetime);
   return flow;
 }
 

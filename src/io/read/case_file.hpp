@@ -61,6 +61,10 @@ struct FlowEntry {
   std::optional<int> vorticity_levels;
   std::optional<int> max_cells;
   int checkpoint_every = 10;
+  bool has_flow_map = false;
+  std::optional<int> window;
+  std::optional<double> lifetime;
+  bool has_friction = false;
 };
 
 enum class Shown : std::uint8_t { pressure, speed, vorticity };

@@ -61,7 +61,9 @@ std::string to_json(const Report& report) {
                               {"projection_seconds", frame.projection_seconds},
                               {"rebuild_seconds", frame.rebuild_seconds},
                               {"kinetic_energy", frame.kinetic_energy},
-                              {"force", frame.force}});
+                              {"force", frame.force},
+                              {"torque", frame.torque},
+                              {"particles", frame.particles}});
   }
   // A warning may quote a file name that is not UTF-8.
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
@@ -73,12 +75,18 @@ std::string to_csv(const std::vector<Frame>& frames, std::size_t solids) {
       "kinetic_energy";
   for (std::size_t n = 0; n < solids; ++n)
     text += fmt::format(",force{0}_x,force{0}_y,force{0}_z", n);
+  for (std::size_t n = 0; n < solids; ++n)
+    text += fmt::format(",torque{0}_x,torque{0}_y,torque{0}_z", n);
+  text += ",particles";
   for (std::size_t n = 0; n < frames.size(); ++n) {
     const Frame& f = frames[n];
     text += fmt::format("\n{},{},{},{},{},{},{},{},{}", n + 1, f.time, f.leaf_cells, f.steps,
                         f.iterations, f.divergence, f.projection_seconds, f.rebuild_seconds,
                         f.kinetic_energy);
     for (const auto& force : f.force) text += fmt::format(",{}", fmt::join(force, ","));
+    for (std::size_t k = 0; k < solids; ++k)
+      text += k < f.torque.size() ? fmt::format(",{}", fmt::join(f.torque[k], ",")) : ",,,";
+    text += fmt::format(",{}", f.particles);
   }
   return text + '\n';
 }

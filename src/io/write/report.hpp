@@ -21,6 +21,8 @@ struct Frame {
   double rebuild_seconds = 0;
   double kinetic_energy = 0;
   std::vector<std::array<double, 3>> force;
+  std::vector<std::array<double, 3>> torque{};  ///< empty in a frame from a checkpoint of version 1
+  std::int64_t particles = 0;
 };
 
 struct Report {
