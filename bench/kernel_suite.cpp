@@ -73,8 +73,9 @@ void add_kernel(const std::string& name, Traffic traffic, const Prepare& prepare
 
 void add_step(const std::string& name, Operation operation) {
   add_kernel(name, traffic_of(operation), [=](const Tiles& t, const auto& time) {
+    const double factor = operation == Operation::prolong_from_zero ? 4.0 / 3 : 1;
     const kernels::Step step{operation, 0, t.leaves.list(),
-                             operation == Operation::prolong ? 0.0 : 1.0, false};
+                             operation == Operation::prolong ? 0 : factor, false};
     time([&] { detail::launch_step<float>(step, {t.a, t.u.field(), t.b.field()}, {}); });
   });
 }

@@ -31,13 +31,14 @@ class Curve:
 
 @dataclass(frozen=True)
 class Chart:
-    """A logarithmic y axis. With `orders`, x is the cells along a side, and orders are fitted."""
+    """With `orders`, x is the cells along a side, and orders are fitted."""
 
     title: str
     x_label: str
     y_label: str
     curves: list[Curve]
     orders: bool = False
+    linear: bool = False
 
 
 @dataclass(frozen=True)

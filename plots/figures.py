@@ -33,7 +33,8 @@ def draw_chart(axes: Axes, chart: Panel) -> None:
         axes.set_xticks(x, [f"{value:g}" for value in x])
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(yscale="log", xlabel=chart["x_label"], ylabel=chart["y_label"])
+    scale = "linear" if chart.get("linear") else "log"
+    axes.set(yscale=scale, xlabel=chart["x_label"], ylabel=chart["y_label"])
     axes.grid(alpha=0.3)
     axes.legend(fontsize=9)
 

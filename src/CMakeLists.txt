@@ -34,6 +34,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
 find_library(STB_LIBRARY stb REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS io/*.cpp)
@@ -41,9 +42,10 @@ add_library(octomg_io STATIC ${sources})
 octomg_configure(octomg_io HOST_ONLY)
 target_include_directories(octomg_io PUBLIC ${include_root})
 target_link_libraries(octomg_io PRIVATE assimp::assimp CLI11::CLI11 fmt::fmt $<LINK_ONLY:octomg>
-  nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${STB_LIBRARY})
+  nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${DEFLATE_LIBRARY} ${STB_LIBRARY})
 # Most of it is not hot, and these libraries are slow to optimise.
 set_source_files_properties(io/arguments.cpp io/write/report.cpp io/read/case_file.cpp io/read/toml_reader.cpp
+  io/read/output_table.cpp
   PROPERTIES COMPILE_OPTIONS -O0)
 
 file(GLOB sources CONFIGURE_DEPENDS case/*.cpp cli/*.cpp)

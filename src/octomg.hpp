@@ -6,6 +6,7 @@
 #include "octomg/discretization/review.hpp"
 #include "octomg/flow/diagnostics.hpp"
 #include "octomg/flow/flow.hpp"
+#include "octomg/flow/rendering.hpp"
 #include "octomg/geometry/mesh.hpp"
 #include "octomg/geometry/pose.hpp"
 #include "octomg/geometry/shapes.hpp"

@@ -6,6 +6,11 @@ import struct
 import subprocess
 from pathlib import Path
 
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersCore import vtkCellCenters
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
 ROOT = Path(__file__).parents[1]
 BUILD = Path(os.environ.get("OCTOMG_BUILD", ROOT / "build"))
 LAUNCHER = os.environ.get("OCTOMG_LAUNCHER", "").split()
@@ -38,6 +43,20 @@ def refusal(case, *assignments, command="solve", flags=()):
     done = octomg(command, case, *assignments, flags=("--report", "-", *flags), timeout=20)
     assert (done.returncode, done.stdout) == (2, ""), done.stderr
     return done.stderr
+
+
+def grid(*cells, h=None):
+    """One count makes a unit cube."""
+    cells, h = list(cells * 3)[:3], h or 1 / cells[0]
+    return f"[grid]\ncells = {cells}\nupper = {[n * h for n in cells]}\n"
+
+
+def cells_of(path):
+    """The arrays of a .vtu file as VTK reads them, with each cell's centre and Volume."""
+    mesh = (vtkXMLUnstructuredGridReader(file_name=path) >> vtkCellSizeFilter())()
+    arrays = map(mesh.GetCellData().GetArray, range(mesh.GetCellData().GetNumberOfArrays()))
+    centres = vtk_to_numpy(vtkCellCenters()(mesh).GetPoints().GetData())
+    return {array.GetName(): vtk_to_numpy(array).copy() for array in arrays} | {"centre": centres}
 
 
 def box_file(kind, lower=(0.27, 0.29, 0.31), upper=(0.71, 0.68, 0.66)):

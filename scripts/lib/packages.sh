@@ -40,7 +40,7 @@ need_packages() {
 
 need_build_packages() {
   need_packages g++ cmake ninja-build git libcli11-dev libtomlplusplus-dev nlohmann-json3-dev \
-    libfmt-dev libassimp-dev libstb-dev zlib1g-dev
+    libfmt-dev libassimp-dev libstb-dev zlib1g-dev libdeflate-dev
 }
 
 # Puts a virtual environment with requirements.txt first on PATH.

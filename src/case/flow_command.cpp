@@ -3,6 +3,7 @@
 
 #include "octomg/case/case_model.hpp"
 #include "octomg/case/commands.hpp"
+#include "octomg/case/pictures.hpp"
 #include "octomg/case/results.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/io/checkpoint.hpp"
@@ -27,10 +28,9 @@ class FlowRun {
         model_(std::move(settings), console),
         case_(model_.settings()),
         directory_(case_.output.directory) {
-    choose_slice(case_, io::Shown::speed);  // for its check
     if (resume && directory_.empty())
       throw InputError("--resume needs output.directory, where the checkpoint is");
-    if (!directory_.empty()) io::prepare_directory(directory_);
+
     console.check_report_folder();
     saved_.case_hash = model_.hash();
     if (resume && std::filesystem::exists(checkpoint_path())) {
@@ -40,14 +40,16 @@ class FlowRun {
       console.progress("projecting the initial velocity");
       flow_.emplace(scene_);
       model_.check_shapes(flow_->solver().grid(), console);
+      if (!directory_.empty()) keep_old_checkpoint();
       if (!directory_.empty()) save();
     }
+    take_stock();
   }
 
   bool run() {
     const int first = done();
     while (done() < case_.flow.frames && saved_.last.converged()) {
-      advance();
+      if (!try_to_advance()) break;
       console_.frame_progress(saved_.frames.back(), done(), first, case_.flow.frames);
       if (directory_.empty()) continue;
       // The checkpoint comes last: whatever it vouches for is on the disk by then.
@@ -71,8 +73,16 @@ class FlowRun {
                             ", past flow.frames = ", case_.flow.frames));
     }
     console_.note(text("resuming after frame ", done()));
+    checkpointed_ = done();
     flow_.emplace(scene_, std::exchange(saved_.state, {}));
     for (const std::string& warning : saved_.warnings) console_.warn(warning);
+  }
+
+  void keep_old_checkpoint() {
+    if (!std::filesystem::exists(checkpoint_path())) return;
+    console_.note(text("the earlier run's checkpoint is kept as ",
+                       io::set_aside(checkpoint_path()).string(),
+                       "; --resume would have gone on from it"));
   }
 
   void save() {
@@ -80,11 +90,32 @@ class FlowRun {
     saved_.warnings = console_.warnings();
     io::write_checkpoint(checkpoint_path(), saved_);
     saved_.state = {};
+    checkpointed_ = done();
+  }
+
+  /// A failed step may leave the flow in pieces, so the report describes the last whole frame.
+  void take_stock() {
+    report_ = describe(flow_->solver(), flow_->pressure(), saved_.last);
+    report_.probes =
+        read_probes(case_.output, flow_->solver(), flow_->pressure(), flow_->velocity());
+  }
+
+  /// An error in the first frame is bad input. A later one ends a run that has results to report.
+  bool try_to_advance() {
+    try {
+      advance();
+    } catch (const std::exception& error) {
+      if (done() == 0) throw;
+      saved_.last.status = Status::diverged;
+      saved_.last.diagnosis = error.what();
+    }
+    return saved_.last.status != Status::diverged;
   }
 
   void advance() {
     const Steps steps = flow_->advance_to((done() + 1) / case_.flow.fps);
     saved_.last = steps.last;
+    if (steps.last.status == Status::diverged) return;
     io::Frame frame{flow_->time(),
                     flow_->solver().grid().cell_count(),
                     steps.count,
@@ -99,6 +130,7 @@ class FlowRun {
       frame.torque.push_back({torque.x, torque.y, torque.z});
     frame.particles = flow_->particles();
     saved_.frames.push_back(frame);
+    take_stock();
     if (steps.largest_incompatibility > 10 * case_.solver.tolerance) {
       console_.warn(
           "in some steps the volume of a closed region of fluid did not balance, as when inflow "
@@ -117,16 +149,19 @@ class FlowRun {
   }
 
   void write_frame() const {
-    const io::Snapshot snapshot =
-        take_snapshot(flow_->solver(), flow_->pressure(), flow_->velocity(), true);
     std::optional<Vec3> focus;
     if (!scene_.bodies.empty() && follows_first_solid())
       focus = scene_.bodies[0].pose(flow_->time()).translation;
-    io::Slice slice = choose_slice(case_, io::Shown::speed, focus);
-    slice.note = text(", t = ", flow_->time());
-    io::write_slice(directory_ / frame_name(done(), ".png"), snapshot, slice);
+    painter_.paint(directory_ / frame_name(done(), ".png"),
+                   {flow_->solver(), flow_->pressure(), flow_->velocity(),
+                    text(", t = ", flow_->time()), focus});
+    if (!report_.probes.empty()) {
+      io::write_file(directory_ / frame_name(done(), "_probes.csv"),
+                     [&](std::ostream& out) { out << io::to_csv(report_.probes); });
+    }
     if (!case_.output.vtk) return;
-    io::write_vtu(directory_ / frame_name(done(), ".vtu"), snapshot);
+    io::write_vtu(directory_ / frame_name(done(), ".vtu"),
+                  take_snapshot(flow_->solver(), flow_->pressure(), flow_->velocity(), true));
     std::vector<std::pair<double, std::string>> series;
     for (int number = 1; number <= done(); ++number) {
       const bool belongs = number % case_.output.stride == 0 || number == done();
@@ -145,7 +180,15 @@ class FlowRun {
 
   void finish() {
     console_.warn_about(saved_.last, case_.solver);
-    io::Report report = describe(flow_->solver(), flow_->pressure(), saved_.last);
+    if (!saved_.last.converged()) {
+      console_.warn(text("the flow stopped after ", done(), " of ", case_.flow.frames, " frames",
+                         directory_.empty()
+                             ? ""
+                             : text("; its last good checkpoint, of frame ", checkpointed_, ", is ",
+                                    checkpoint_path().string())));
+    }
+    io::Report report = report_;
+    report.result = saved_.last;
     for (const io::Frame& frame : saved_.frames) {
       report.setup_seconds += frame.rebuild_seconds;
       report.solve_seconds += frame.projection_seconds;
@@ -162,7 +205,11 @@ class FlowRun {
   const CaseModel model_;
   const io::Case& case_;
   const Scene scene_ = model_.scene();
+  const Painter painter_{case_, io::Shown::speed};
   std::filesystem::path directory_;
+  const io::OutputDirectory lock_{directory_, true};
+  io::Report report_;
+  int checkpointed_ = 0;
   io::Checkpoint saved_;
   std::optional<Flow> flow_;
 };

@@ -1,7 +1,6 @@
 #include "octomg/case/results.hpp"
 
 #include "octomg/core/detail/memory.hpp"
-#include "octomg/core/detail/text.hpp"
 #include "octomg/octomg.hpp"
 
 namespace octomg::cli {
@@ -38,16 +37,15 @@ io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
                            const FaceField& velocity, bool with_vorticity) {
   const Grid& grid = solver.grid();
   const Domain& domain = grid.domain();
-  io::Snapshot snapshot{array_of(domain.lower),
-                        array_of(grid.view().upper),
-                        {},
-                        to_plain_order(Items::cells, pressure),
-                        plain_floats(solver.fluid_fractions()),
-                        {},
-                        {}};
+  io::Snapshot snapshot{
+      {}, to_plain_order(Items::cells, pressure), plain_floats(solver.fluid_fractions()), {}, {}};
   for (const auto& [level, at] : grid.tiles()) {
     const double h = std::ldexp(domain.cell_size(), -level);
-    snapshot.tiles.push_back({array_of(domain.lower + to_vec3(at) * (8 * h)), h, level});
+    const Int3 left = domain.cells * (1 << level) - at * 8;
+    snapshot.tiles.push_back({array_of(domain.lower + to_vec3(at) * (8 * h)),
+                              h,
+                              level,
+                              {std::min(left.x, 8), std::min(left.y, 8), std::min(left.z, 8)}});
   }
   if (with_vorticity) snapshot.vorticity = plain_floats(vorticity(grid, velocity));
   const std::vector<CellKind> kinds = detail::to_host(solver.cell_kinds());
@@ -66,21 +64,33 @@ io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
   return snapshot;
 }
 
-io::Slice choose_slice(const io::Case& settings, io::Shown by_default, std::optional<Vec3> focus) {
-  int shortest = 2;
-  for (const int axis : {1, 0}) {
-    if (settings.cells[axis] < settings.cells[shortest]) shortest = axis;
+std::vector<io::Probe> read_probes(const io::OutputEntry& output, const Solver& solver,
+                                   const CellField& pressure, const FaceField& velocity) {
+  std::vector<io::Probe> probes;
+  std::vector<Vec3> points;
+  for (const io::ProbeEntry& entry : output.probes) {
+    io::Probe& probe = probes.emplace_back(io::Probe{entry.name, entry.points});
+    for (const auto& [x, y, z] : probe.points) points.push_back({x, y, z});
   }
-  const int axis = settings.output.slice_axis.value_or(shortest);
-  const double low = settings.lower[axis];
-  const double high = settings.upper[axis];
-  const double at = settings.output.slice_at.value_or(focus ? std::clamp((*focus)[axis], low, high)
-                                                            : (low + high) / 2);
-  if (at < low || at > high) {
-    throw InputError(
-        detail::text("output.slice_at is ", at, "; expected a value from ", low, " to ", high));
+  if (points.empty()) return probes;
+  const std::vector<double> values = solver.sample(pressure, points);
+  std::array<std::vector<double>, 3> parts;
+  if (velocity.size() > 0) {
+    const std::vector<Vec3> centred = detail::to_host(cell_velocities(solver, velocity));
+    for (int axis = 0; axis < 3; ++axis) {
+      std::vector<double> part(centred.size());
+      for (std::size_t n = 0; n < part.size(); ++n) part[n] = centred[n][axis];
+      parts[axis] = solver.sample(detail::to_device("component", part), points);
+    }
   }
-  return {axis, at, settings.output.picture.value_or(by_default), ""};
+  std::size_t n = 0;
+  for (io::Probe& probe : probes) {
+    for (const std::size_t end = n + probe.points.size(); n < end; ++n) {
+      probe.pressure.push_back(values[n]);
+      if (velocity.size() > 0) probe.velocity.push_back({parts[0][n], parts[1][n], parts[2][n]});
+    }
+  }
+  return probes;
 }
 
 }  // namespace octomg::cli

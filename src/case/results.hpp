@@ -1,7 +1,8 @@
 // Brings a solution to the host, for the report and the files.
 #pragma once
 
-#include "octomg/io/pictures/slice_picture.hpp"
+#include "octomg/io/read/case_file.hpp"
+#include "octomg/io/snapshot.hpp"
 #include "octomg/io/write/report.hpp"
 #include "octomg/solver/solver.hpp"
 
@@ -14,9 +15,7 @@ io::Report describe(const Solver& solver, const CellField& pressure, const Resul
 io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
                            const FaceField& velocity, bool with_vorticity);
 
-/// The case's slice. By default it is normal to the shortest axis, z if they tie, and passes
-/// through `focus`. Throws InputError if it misses the domain.
-io::Slice choose_slice(const io::Case& settings, io::Shown by_default,
-                       std::optional<Vec3> focus = std::nullopt);
+std::vector<io::Probe> read_probes(const io::OutputEntry& output, const Solver& solver,
+                                   const CellField& pressure, const FaceField& velocity);
 
 }  // namespace octomg::cli

@@ -1,5 +1,6 @@
 #include "octomg/case/case_model.hpp"
 #include "octomg/case/commands.hpp"
+#include "octomg/case/pictures.hpp"
 #include "octomg/case/results.hpp"
 #include "octomg/core/detail/stopwatch.hpp"
 #include "octomg/core/detail/text.hpp"
@@ -13,12 +14,12 @@ bool solve(io::Case settings, io::Console& console) {
   detail::Stopwatch watch;
   const CaseModel model(std::move(settings), console);
   const io::Case& given = model.settings();
-  const io::Slice slice = choose_slice(given, io::Shown::pressure);
+  const Painter painter(given, io::Shown::pressure);
   const std::filesystem::path& directory = given.output.directory;
 
   console.progress("building the grid");
   const Grid grid = model.grid(console);
-  if (!directory.empty()) io::prepare_directory(directory);
+  const io::OutputDirectory lock(directory, false);
   console.check_report_folder();
   console.progress(text("setting up ", grid.cell_count(), " cells"));
   Options options = given.solver;
@@ -46,6 +47,7 @@ bool solve(io::Case settings, io::Console& console) {
   report.setup_seconds = setup_seconds;
   report.solve_seconds = solve_seconds;
   report.is_projection = given.velocity.has_value();
+  report.probes = read_probes(given.output, solver, pressure, velocity);
   if (given.exact) {
     const ErrorNorms error = solver.error(pressure, formula(*given.exact));
     report.error_rms = error.rms;
@@ -67,14 +69,20 @@ bool solve(io::Case settings, io::Console& console) {
 
   if (!directory.empty()) {
     console.progress("writing to " + directory.string());
-    const io::Snapshot snapshot =
-        take_snapshot(solver, pressure, velocity, slice.shown == io::Shown::vorticity);
+    if (!report.probes.empty()) {
+      io::write_file(directory / "probes.csv",
+                     [&](std::ostream& out) { out << io::to_csv(report.probes); });
+      console.announce("probes", directory / "probes.csv");
+    }
     if (given.output.vtk) {
-      io::write_vtu(directory / "solution.vtu", snapshot);
+      io::write_vtu(
+          directory / "solution.vtu",
+          take_snapshot(solver, pressure, velocity, painter.shown() == io::Shown::vorticity));
       console.announce("paraview", directory / "solution.vtu");
     }
-    io::write_slice(directory / "slice.png", snapshot, slice);
-    console.announce("picture", directory / "slice.png");
+    const auto picture = directory / (given.output.is_volume ? "volume.png" : "slice.png");
+    painter.paint(picture, {solver, pressure, velocity});
+    console.announce("picture", picture);
   }
   return result.converged();
 }

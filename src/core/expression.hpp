@@ -13,7 +13,7 @@ namespace detail {
 enum class Op : std::uint8_t;
 
 /// Terms refer to earlier ones by number, and the last is the result.
-struct Term {
+struct FormulaNode {
   Op op;
   int a = -1, b = -1, c = -1;
   double value = 0;
@@ -50,11 +50,11 @@ class Expression {
   Expression as_level_set() const;
 
   /// For the library's own use.
-  const std::vector<detail::Term>& terms() const { return *terms_; }
+  const std::vector<detail::FormulaNode>& terms() const { return *terms_; }
 
  private:
   std::string place_;
-  std::shared_ptr<const std::vector<detail::Term>> terms_;
+  std::shared_ptr<const std::vector<detail::FormulaNode>> terms_;
 };
 
 }  // namespace octomg

@@ -10,8 +10,8 @@
 namespace octomg {
 namespace {
 
+using detail::FormulaNode;
 using detail::Op;
-using detail::Term;
 
 constexpr int most_registers = 64;
 constexpr int formula_row = kernels::on_host ? 64 : 1;
@@ -24,23 +24,24 @@ struct Instruction {
   double value;
 };
 
-std::vector<Term> at_fixed_time(const std::vector<Term>& terms, double time) {
-  std::vector<Term> fixed;
+std::vector<FormulaNode> at_fixed_time(const std::vector<FormulaNode>& terms, double time) {
+  std::vector<FormulaNode> fixed;
   std::vector<int> numbers;
   const auto moved = [&](int n) { return n < 0 ? n : numbers[n]; };
   numbers.reserve(terms.size());
-  for (const Term& term : terms) {
-    numbers.push_back(add_term(fixed, term.op == Op::t ? Term{Op::constant, -1, -1, -1, time}
-                                                       : Term{term.op, moved(term.a), moved(term.b),
-                                                              moved(term.c), term.value}));
+  for (const FormulaNode& term : terms) {
+    numbers.push_back(add_term(fixed, term.op == Op::t
+                                          ? FormulaNode{Op::constant, -1, -1, -1, time}
+                                          : FormulaNode{term.op, moved(term.a), moved(term.b),
+                                                        moved(term.c), term.value}));
   }
   return needed_terms(fixed, numbers.back());
 }
 
 /// An instruction never writes a register that it reads.
-std::vector<Instruction> compile(const std::vector<Term>& terms, const std::string& place) {
+std::vector<Instruction> compile(const std::vector<FormulaNode>& terms, const std::string& place) {
   std::vector<int> uses(terms.size());
-  for (const Term& term : terms) {
+  for (const FormulaNode& term : terms) {
     for (const int operand : {term.a, term.b, term.c})
       uses[std::max(operand, 0)] += int{operand >= 0};
   }
@@ -48,7 +49,7 @@ std::vector<Instruction> compile(const std::vector<Term>& terms, const std::stri
   for (int n = most_registers - 1; n > 0; --n) unused.push_back(static_cast<std::uint8_t>(n));
   std::vector<Instruction> program;
   std::vector<int> axes;
-  for (const Term& term : terms) {
+  for (const FormulaNode& term : terms) {
     if (unused.empty()) {
       throw LimitError(detail::text(place, ": the formula holds more than ", most_registers - 1,
                                     " values at once, which is the limit; use fewer names in it"));

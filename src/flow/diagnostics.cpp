@@ -1,5 +1,7 @@
 #include "octomg/flow/diagnostics.hpp"
 
+#include <numeric>
+
 #include "octomg/flow/detail/staged_velocity.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
 
@@ -39,20 +41,23 @@ double kinetic_energy(const Solver& solver, const Array<const double>& velocity)
   detail::require_size("the velocity", velocity.size(), solver.grid().face_count(), "faces");
   const GridView grid = solver.grid().view();
   const kernels::Apertures open = solver.state().discrete().cuts.view();
-  double energy = 0;
-  Kokkos::parallel_reduce(
-      "octomg::kinetic_energy", kernels::Range(0, solver.grid().cell_count()),
-      KOKKOS_LAMBDA(Index index, double& sum) {
-        const kernels::CellAt cell = kernels::cell_from_index(index);
+  // By tile, so that the sum does not depend on the threads.
+  const auto sums = detail::uninitialized<double>("energies", solver.grid().tile_count());
+  Kokkos::parallel_for(
+      "octomg::kinetic_energy", kernels::Range(0, detail::length(sums)), KOKKOS_LAMBDA(Index tile) {
         double squares = 0;
-        kernels::unrolled<6>([&](int side) {
-          squares += open.area(cell, side) * velocity(cell.face(side)) * velocity(cell.face(side));
-        });
-        const double h = grid.size_in(cell.tile);
-        sum += h * h * h * squares / 4;
-      },
-      energy);
-  return energy;
+        for (int n = 0; n < kernels::tile_cells; ++n) {
+          const kernels::CellAt cell = kernels::cell_from_index(tile * kernels::tile_cells + n);
+          kernels::unrolled<6>([&](int side) {
+            squares +=
+                open.area(cell, side) * velocity(cell.face(side)) * velocity(cell.face(side));
+          });
+        }
+        const double h = grid.size_in(static_cast<int>(tile));
+        sums(tile) = h * h * h * squares / 4;
+      });
+  const std::vector<double> all = detail::to_host(sums);
+  return std::accumulate(all.begin(), all.end(), 0.0);
 }
 
 Array<Vec3> cell_velocities(const Solver& solver, const Array<const double>& velocity) {
@@ -72,6 +77,15 @@ Array<Vec3> cell_velocities(const Solver& solver, const Array<const double>& vel
         };
         out(index) = kinds(index) == CellKind::fluid ? Vec3{mean(0), mean(2), mean(4)} : Vec3{};
       });
+  return out;
+}
+
+CellField speed(const Solver& solver, const Array<const double>& velocity) {
+  const Array<Vec3> centred = cell_velocities(solver, velocity);
+  auto out = detail::uninitialized<double>("speed", detail::length(centred));
+  Kokkos::parallel_for(
+      "octomg::speed", kernels::Range(0, detail::length(out)),
+      KOKKOS_LAMBDA(Index index) { out(index) = norm(centred(index)); });
   return out;
 }
 

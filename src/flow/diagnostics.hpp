@@ -14,4 +14,7 @@ double kinetic_energy(const Solver& solver, const Array<const double>& velocity)
 /// The velocity at the cell centres: the mean of each pair of faces, weighted by their open areas.
 Array<Vec3> cell_velocities(const Solver& solver, const Array<const double>& velocity);
 
+/// The magnitude of that.
+CellField speed(const Solver& solver, const Array<const double>& velocity);
+
 }  // namespace octomg

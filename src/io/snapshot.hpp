@@ -9,12 +9,12 @@ namespace octomg::io {
 struct SnapshotTile {
   std::array<double, 3> lower;
   double cell_size;
-  int level;  ///< above the base
+  int level;                 ///< above the base
+  std::array<int, 3> cells;  ///< that lie in the domain
 };
 
-/// Values run tile by tile, 512 to a tile, x fastest.
+/// Values run tile by tile, 512 to a tile with its padding, x fastest.
 struct Snapshot {
-  std::array<double, 3> lower, upper;
   std::vector<SnapshotTile> tiles;
   std::vector<double> pressure;
   std::vector<float> fluid_fraction;

@@ -35,9 +35,11 @@ def test_frames_table_and_time_series():
     assert len(list(Path("out").glob("*.png"))) == 3
 
 
-def test_resuming_after_kills_gives_the_unbroken_result():
-    unbroken = flow(TINY, *LONGER, "output.directory=whole")
-    sets = [word for assignment in LONGER for word in ("--set", assignment)]
+@pytest.mark.parametrize("scheme", ["maccormack", "flow_map"])
+def test_resuming_after_kills_gives_the_unbroken_result(scheme):
+    longer = [*LONGER, f"flow.advection={scheme}"]
+    unbroken = flow(TINY, *longer, "output.directory=whole", flags=["--kokkos-num-threads=1"])
+    sets = [word for assignment in longer for word in ("--set", assignment)]
     table = Path("out/frames.csv")
     for rows in (0, 3, 4, 8):
         with subprocess.Popen([BUILD / "octomg", "flow", TINY, "--resume", "-q", *sets]) as process:
@@ -47,7 +49,7 @@ def test_resuming_after_kills_gives_the_unbroken_result():
                 time.sleep(0.002)
             process.kill()
     for _ in range(2):  # the second time there is nothing left to do
-        resumed = flow(TINY, *LONGER, flags=["--resume"])
+        resumed = flow(TINY, *longer, flags=["--resume"])
         assert results(resumed["frames"]) == results(unbroken["frames"])
     for name in ("frame_0012.vtu", "frame_0012.png", "flow.pvd"):
         assert Path("out", name).read_bytes() == Path("whole", name).read_bytes()
@@ -58,7 +60,29 @@ def test_the_version_1_checkpoint_opens():
     resumed = flow(TINY, "flow.frames=3", flags=["--resume"])["frames"]
     fresh = flow(TINY, "flow.frames=3", "output.directory=fresh")["frames"]
     assert resumed[0]["projection_seconds"] != fresh[0]["projection_seconds"]  # it was read
+    # The stored frames are of that release's scheme, so the step after them is what can agree.
+    ours, theirs = (f[2]["kinetic_energy"] / f[1]["kinetic_energy"] for f in (resumed, fresh))
+    assert ours == pytest.approx(theirs, rel=1e-5)
+
+
+def test_the_version_2_checkpoint_opens():
+    fixture = FIXTURE.with_name("checkpoint_v2")
+    shutil.copytree(fixture, "out")
+    resumed = flow(fixture / "case.toml", "flow.frames=3", flags=["--resume"])["frames"]
+    fresh = flow(fixture / "case.toml", "flow.frames=3", "output.directory=fresh")["frames"]
+    assert resumed[0]["projection_seconds"] != fresh[0]["projection_seconds"]  # it was read
+    assert resumed[2]["particles"] == pytest.approx(fresh[2]["particles"], rel=0.01)
     assert resumed[2]["kinetic_energy"] == pytest.approx(fresh[2]["kinetic_energy"], rel=1e-5)
+
+
+@pytest.mark.parametrize("inflow", ["t < 0.07 ? 1 : 1e9", "sqrt(0.07 - t)"])
+def test_a_run_that_goes_wrong_keeps_its_results(case, inflow):
+    text = f'[boundary]\nx_min = {{ velocity = ["{inflow}", 0, 0] }}\nx_max = {{ dirichlet = 0 }}\n'
+    path = case(text + '[flow]\nfps = 50\ncheckpoint_every = 2\n[output]\ndirectory = "out"\n')
+    result = report(path, command="flow", status=1)
+    assert not result["converged"] and len(result["frames"]) == 3
+    assert "last good checkpoint, of frame 2, is out/checkpoint.bin" in result["warnings"][-1]
+    assert flow(path, "flow.frames=3", flags=["--resume"])["converged"]
 
 
 def test_damaged_and_foreign_checkpoints_are_refused():

@@ -109,7 +109,7 @@ def test_garbled_meshes_are_refused(case, kind, old, new, expected):
         ("[equation]\nbeta = 'x - .5'", "equation.beta is -"),
         ("[equation]\nvelocity = [0, 1]", "a list of 3"),
         ("[equation]\nvelocity = [0, 'log(x - .5)', 0]", "velocity is not a number at"),
-        ("[boundary]\nx_min = { dirichlet = 0, neumann = 0 }", "exactly one"),
+        ("[boundary]\nx_min = { dirichlet = 0, neumann = 0 }", "both neumann and dirichlet"),
         ("[boundary]\nx_min = { dirichlet = 0 }\nperiodic = ['x']", "periodic axis"),
         ("[boundary]\nx_min = { velocity = [1, 0, 0] }", "needs equation.velocity"),
     ],

@@ -146,7 +146,9 @@ THROUGH = ["pores_near_percolation", "random_composite"]
 def test_cases_that_are_known_to_be_hard(name):
     result = report(SHARED / f"{name}.toml")
     flux = result["boundary_flux"]
-    assert result["iterations"] < 15 and not result["warnings"]
+    assert result["iterations"] < 15
+    is_unresolved = name == "pores_near_percolation"  # some of its throats are below a cell
+    assert ["slit" in warning for warning in result["warnings"]] == [True] * is_unresolved
     if name in KNOWN:
         assert flux["x_max"] == pytest.approx(KNOWN[name], rel=1e-4)
     if name in ERRORS:

@@ -5,12 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from harness import BUILD, CASES, ROOT, box_file, octomg, report, run
+from harness import BUILD, CASES, ROOT, box_file, cells_of, octomg, report, run
 from PIL import Image
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkFiltersCore import vtkCellCenters
-from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 HELD = "[equation]\nsource = 1\n[boundary]\nall = { dirichlet = 0 }\n"
 PUBLIC_MESHES = ROOT.parent / "shared" / "meshes"
@@ -67,11 +63,9 @@ def test_robin_side_and_free_surface(case):
 def test_vtk_reads_the_solution_and_the_picture_shows_it():
     done = octomg("solve", CASES / "tank.toml", "solid.refine=1", "output.directory=a b")
     assert done.stdout.splitlines()[-1].endswith("a b/slice.png")
-    reader = vtkXMLUnstructuredGridReader(file_name="a b/solution.vtu")
-    grid = (reader >> vtkCellSizeFilter())()
-    centres = vtk_to_numpy(vtkCellCenters()(grid).GetPoints().GetData())
-    names = ("pressure", "fluid_fraction", "velocity", "Volume", "level")
-    p, fluid, u, volume, level = (vtk_to_numpy(grid.GetCellData().GetArray(n)) for n in names)
+    cells = cells_of("a b/solution.vtu")
+    names = ("pressure", "fluid_fraction", "velocity", "Volume", "level", "centre")
+    p, fluid, u, volume, level, centres = (cells[name] for name in names)
     assert volume.sum() == pytest.approx(1)
     assert volume == pytest.approx((1 / 32 / 2.0**level) ** 3)
     assert (volume * fluid).sum() == pytest.approx(1 - math.pi / 48, rel=1e-3)
@@ -119,7 +113,7 @@ def test_mesh_warnings(case):
         assert "fit" in warnings(f"solid.scale={scale}")
     Path("m.obj").write_bytes(box_file("obj", (0.51, -1, -1), (0.51 + 0.3 / 16, 2, 2)))
     for angle in (0, 45):
-        assert "does not see parts" in warnings(f"solid.rotate=[0,0,{angle}]")
+        assert warnings(f"solid.rotate=[0,0,{angle}]") == ""  # the plate is sealed
     assert warnings("solid.thin=true") == ""
 
 

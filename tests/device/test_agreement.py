@@ -5,8 +5,10 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
-from harness import CASES, box_file, report, run
+from harness import CASES, box_file, grid, report, run
+from PIL import Image
 
 REFERENCE = Path(os.environ.get("OCTOMG_REFERENCE", "none")) / "octomg"
 pytestmark = pytest.mark.skipif(not REFERENCE.exists(), reason="OCTOMG_REFERENCE is not set")
@@ -85,11 +87,41 @@ def test_mesh(case):
     agree(case('[[solid]]\nmesh = "m.stl"\nrotate = [10, 20, 30]\nrefine = 1\n' + THROUGH))
 
 
-def test_flow():
+BALL = 'level_set = "sqrt((x-.45)^2+(y-.5)^2+(z-.5)^2) - .22"\n'
+CONDITIONS = {
+    "material": f"[[material]]\n{BALL}beta = 10\nsource = 1\n{CORNER}{THROUGH}",
+    "free and floating": f"[[solid]]\n{BALL}floating = -1\n[boundary]\nall = {{ free = true }}\n",
+    "robin": f"[[solid]]\n{BALL}robin = [5, 1, 2]\n{THROUGH}",
+    "foil": f'[[solid]]\nlevel_set = "abs(x-.51+.1*y)-.003"\ndirichlet = 2\n{THROUGH}',
+    "rough": f'[equation]\nbeta = "abs(x-.51)<.01 ? .01 : 1"\nsource = "x+y<.7"\n{THROUGH}',
+}
+
+
+@pytest.mark.parametrize("name", CONDITIONS)
+def test_conditions(case, name):
+    gpu, cpu = agree(case(CONDITIONS[name]))
+    assert gpu["solid_value"] == pytest.approx(cpu["solid_value"], rel=1e-5)
+
+
+def test_cell_counts_that_leave_padding(case):
+    text = '[equation]\nsource = "sin(y)"\n' + THROUGH + 'periodic = ["y"]\n'
+    agree(case(text, grid(13, 11, 1, h=1)))
+
+
+def test_volume_rendering():
+    settings = ("grid.cells=[8,8,8]", "solid.refine=0", "output.view=volume", "output.vtk=false")
+    agree(CASES / "tank.toml", *settings, "output.directory=c", on_device=["output.directory=g"])
+    ours, theirs = (np.asarray(Image.open(f"{name}/volume.png"), dtype=int) for name in "gc")
+    assert np.abs(ours - theirs).mean() < 0.1 and theirs.std() > 20
+
+
+@pytest.mark.parametrize("scheme", ["maccormack", "flow_map"])
+def test_flow(scheme):
     small = ("grid.cells=[8,8,16]", "solid.refine=1", "flow.frames=3", "flow.fps=20")
-    gpu, cpu = agree(CASES / "flow_sphere.toml", *small, "output.directory=o", command="flow")
+    small += (f"flow.advection={scheme}", "flow.walls=slip", "output.directory=")
+    gpu, cpu = agree(CASES / "flow_sphere.toml", *small, command="flow")
     for ours, theirs in zip(gpu["frames"], cpu["frames"], strict=True):
-        for key in ("leaf_cells", "steps", "iterations"):
+        for key in ("leaf_cells", "steps", "iterations", "particles"):
             assert ours[key] == theirs[key]
         assert ours["kinetic_energy"] == pytest.approx(theirs["kinetic_energy"], rel=1e-6)
         assert ours["force"][0] == pytest.approx(theirs["force"][0], abs=1e-4)

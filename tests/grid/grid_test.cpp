@@ -97,7 +97,7 @@ TEST(Grid, RefusesWhatItCannotBuild) {
                         Index max_cells = 0) {
     return error_of([&] { const Grid grid(domain, rules, max_cells); });
   };
-  EXPECT_THAT(error(cube(12)), HasSubstr("multiples of 8"));
+  EXPECT_THAT(error(cube(0)), HasSubstr("grid.cells"));
   EXPECT_THAT(error({{8, 8, 16}}), HasSubstr("cubic"));
   EXPECT_THAT(error({{8, 8, 8}, {0, 0, 0}, {1, 1, -1}}), HasSubstr("grid.upper"));
   EXPECT_THAT(error(cube(65536)), HasSubstr("GB"));

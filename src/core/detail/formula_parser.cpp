@@ -54,7 +54,7 @@ struct FormulaScope {
   const std::string& place;
   const std::string& variables;
   const Expression::Names& names;
-  std::vector<Term> terms{};
+  std::vector<FormulaNode> terms{};
   std::map<std::string, int> known{};  ///< −1 while a name's own text is being read
   int depth = 0;
 };
@@ -182,7 +182,7 @@ class FormulaParser {
     const auto [entry, is_new] = scope_.known.emplace(name, -1);
     if (is_new) entry->second = define(token);
     if (entry->second < 0) throw FormulaFault{token.at, name + " is defined by itself"};
-    const Term term = scope_.terms[entry->second];
+    const FormulaNode term = scope_.terms[entry->second];
     return term.op == Op::constant ? number(term.value) : entry->second;
   }
 
@@ -242,8 +242,9 @@ class FormulaParser {
 
 }  // namespace
 
-std::vector<Term> parse_formula(const std::string& text, const std::string& place,
-                                const std::string& variables, const Expression::Names& names) {
+std::vector<FormulaNode> parse_formula(const std::string& text, const std::string& place,
+                                       const std::string& variables,
+                                       const Expression::Names& names) {
   FormulaScope scope{place, variables, names};
   const int result = FormulaParser::read(scope, text, "");
   return needed_terms(scope.terms, result);

@@ -6,8 +6,9 @@
 namespace octomg::detail {
 
 /// The arguments are those of Expression.
-std::vector<Term> parse_formula(const std::string& text, const std::string& place,
-                                const std::string& variables, const Expression::Names& names);
+std::vector<FormulaNode> parse_formula(const std::string& text, const std::string& place,
+                                       const std::string& variables,
+                                       const Expression::Names& names);
 
 bool is_reserved_word(const std::string& name);
 

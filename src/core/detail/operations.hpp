@@ -82,10 +82,10 @@ KOKKOS_INLINE_FUNCTION double operate(Op op, double a, double b = 0, double c = 
 }
 
 /// Appends a term, or its value if all that it takes is constant. Returns its number.
-int add_term(std::vector<Term>& terms, Term term);
+int add_term(std::vector<FormulaNode>& terms, FormulaNode term);
 
 /// The terms that `result` needs, which then is the last. They come in an order that keeps few
 /// values waiting.
-std::vector<Term> needed_terms(const std::vector<Term>& terms, int result);
+std::vector<FormulaNode> needed_terms(const std::vector<FormulaNode>& terms, int result);
 
 }  // namespace octomg::detail

@@ -9,8 +9,24 @@ struct MarchMap {
   GridView grid;
   BrickView steering, map;
   bool has_map;
+  int open_sides;
   double dt;
   Quad* out;
+
+  /// Fluid beyond an open side has felt the same push as the fluid just within.
+  OCTOMG_INLINE Quad so_far(BrickReader& before, Vec3 point) const {
+    const Quad within = before.spline_at(point);
+    if (open_sides == 0) return within;
+    Vec3 beyond;
+    unrolled<6>([&](int side) {
+      const double offset = (point - (is_high(side) != 0 ? grid.upper : grid.lower))[axis_of(side)];
+      if (bit_of(open_sides, side) != 0 && sign_of(side) * offset > 0)
+        beyond = beyond.with(axis_of(side), offset);
+    });
+    if (beyond == Vec3{}) return within;
+    const BrickReader::Slope slope = before.spline_slope();
+    return within + Quad::of({}, dot(beyond, {slope.by_x[3], slope.by_y[3], slope.by_z[3]}));
+  }
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
     const Vec3 corner = grid.centre({tile, {}});
@@ -32,7 +48,7 @@ struct MarchMap {
         });
         for (int x = 0; x < 8; ++x) {
           out[CellAt{tile, {x, line & 7, line >> 3}}.index()] =
-              has_map ? sum[x] + before.spline_at(centre(x) + sum[x].vector()) : sum[x];
+              has_map ? sum[x] + so_far(before, centre(x) + sum[x].vector()) : sum[x];
         }
       }
     });
@@ -115,17 +131,18 @@ struct PullBack {
 
 }  // namespace
 
-Array<Quad> march_map(const Grid& grid, const Bricks* map, const Bricks& steering, double dt) {
+Array<Quad> march_map(const Grid& grid, const Bricks* map, const Bricks& steering, int open_sides,
+                      double dt) {
   auto marched = uninitialized<Quad>("flow_map", grid.cell_count());
   for_setup_tiles("octomg::march_map", TileSet(all_leaves(grid)).list(),
                   MarchMap{grid.view(), steering.view(), (map != nullptr ? *map : steering).view(),
-                           map != nullptr, dt, marched.data()});
+                           map != nullptr, open_sides, dt, marched.data()});
   return marched;
 }
 
 PulledBack pull_back(const Grid& grid, const Array<Quad>& map, const Bricks& start,
                      const Inflows& inflows) {
-  const Bricks bricks(grid, all_leaves(grid), StoredQuads{map.data()}, true);
+  const Bricks bricks(grid, all_leaves(grid), StoredQuads{map.data()}, true, inflows.open_sides);
   const auto velocity = uninitialized<double>("face_field", grid.face_count());
   const auto strains = uninitialized<double>("strains", grid.tile_count());
   for_setup_tiles("octomg::pull_back", TileSet(all_leaves(grid)).list(),

@@ -10,12 +10,14 @@ namespace octomg::detail {
 
 /// d and χ at the centres of `grid`, a step on, but without that step's pressure. `map` is that of
 /// the step before, if the window has one, and `steering` the velocity at the middle of the step.
-Array<Quad> march_map(const Grid& grid, const Bricks* map, const Bricks& steering, double dt);
+Array<Quad> march_map(const Grid& grid, const Bricks* map, const Bricks& steering, int open_sides,
+                      double dt);
 
 /// By side: the velocity of what flows in there, if that is one constant.
 struct Inflows {
   bool is_given[6];
   Vec3 velocity[6];
+  int open_sides;  ///< a bit for each side where the velocity is free
 };
 
 struct PulledBack {

@@ -30,7 +30,7 @@ struct SplineWeights {
 };
 
 /// Fills a leaf's brick from source(a leaf's cell). Beyond a side of the domain the nearest value
-/// goes on, but a vector's normal part keeps its slope.
+/// goes on, but a vector's normal part keeps its slope, and so does its scalar at `sloped_sides`.
 template <class Source>
 class BrickFiller {
  public:
@@ -42,7 +42,8 @@ class BrickFiller {
         left_(grid.cells_left(tile)) {}
 
   /// It ends in a barrier.
-  OCTOMG_INLINE void fill(const SetupTeam& team, bool is_vector, Quad* brick) const {
+  OCTOMG_INLINE void fill(const SetupTeam& team, bool is_vector, Quad* brick,
+                          int sloped_sides = 0) const {
     team.for_each(64, [&](int line) {
       kernels::unrolled<8>([&](int x) {
         brick[centre_index({x, line & 7, line >> 3})] = source_({tile_, {x, line & 7, line >> 3}});
@@ -64,9 +65,9 @@ class BrickFiller {
                             .with((axis + 1) % 3, n % 10 - 1)
                             .with((axis + 2) % 3, n / 10 - 1);
         Quad* const ghost = brick + centre_index(at);
-        *ghost = Quad::of(
-            ghost->vector().moved(axis, (ghost[inward] - ghost[2 * inward]).vector()[axis]),
-            ghost->scalar());
+        const Quad step = ghost[inward] - ghost[2 * inward];
+        *ghost = Quad::of(ghost->vector().moved(axis, step.vector()[axis]),
+                          ghost->scalar() + kernels::bit_of(sloped_sides, side) * step.scalar());
       });
       team.barrier();
     });
@@ -295,11 +296,12 @@ struct FillBricks {
   GridView grid;
   Source source;
   bool is_vector;
+  int sloped_sides;
   Quad* bricks;
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
     BrickFiller<Source>(grid, source, tile)
-        .fill(team, is_vector, bricks + Index{place} * tile_centres);
+        .fill(team, is_vector, bricks + Index{place} * tile_centres, sloped_sides);
   }
 };
 
@@ -310,13 +312,15 @@ inline std::vector<int> all_leaves(const Grid& grid) {
 class Bricks {
  public:
   template <class Source>
-  Bricks(const Grid& grid, const std::vector<int>& tiles, const Source& source, bool is_vector)
+  Bricks(const Grid& grid, const std::vector<int>& tiles, const Source& source, bool is_vector,
+         int sloped_sides = 0)
       : grid_(grid), bricks_(uninitialized<Quad>("bricks", length(tiles) * tile_centres)) {
     std::vector<int> slots(grid.tile_count(), -1);
     for (int n = 0; n < length(tiles); ++n) slots[tiles[n]] = n;
     slots_ = to_device("brick_slots", slots);
-    for_setup_tiles("octomg::fill_bricks", TileSet(tiles).list(),
-                    FillBricks<Source>{grid.view(), source, is_vector, bricks_.data()});
+    for_setup_tiles(
+        "octomg::fill_bricks", TileSet(tiles).list(),
+        FillBricks<Source>{grid.view(), source, is_vector, sloped_sides, bricks_.data()});
   }
 
   BrickView view() const { return {grid_.view(), slots_.data(), bricks_.data()}; }

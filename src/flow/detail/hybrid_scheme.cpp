@@ -15,10 +15,12 @@ namespace octomg::detail {
 namespace {
 
 /// Nothing, if an inflow varies along its side.
-std::optional<Inflows> constant_inflows(const std::array<Boundary, 6>& sides) {
+std::optional<Inflows> constant_inflows(const Domain& domain,
+                                        const std::array<Boundary, 6>& sides) {
   Inflows inflows{};
   for (int side = 0; side < 6; ++side) {
     const std::optional<VectorFunction>& given = sides[side].velocity;
+    if (!given && !domain.periodic[side / 2]) inflows.open_sides |= 1 << side;
     if (!given ||
         kernels::sign_of(side) * (*given)[side / 2].constant().value_or(-kernels::sign_of(side)) >=
             0)
@@ -58,8 +60,8 @@ int particle_level(const Scene& scene) {
 }
 
 /// What enters during a window is taken to have had one velocity all along.
-bool HybridScheme::window_goes_on(const std::array<Boundary, 6>& sides) {
-  const std::optional<Inflows> now = constant_inflows(sides);
+bool HybridScheme::window_goes_on(const Domain& domain, const std::array<Boundary, 6>& sides) {
+  const std::optional<Inflows> now = constant_inflows(domain, sides);
   const Inflows before = std::exchange(inflows_, now.value_or(Inflows{}));
   return steps_ > 0 && now && std::equal(before.velocity, before.velocity + 6, inflows_.velocity);
 }
@@ -70,8 +72,8 @@ Refinement HybridScheme::depart(const Discretization& discrete, const FaceField&
   const ProfileRegion region("octomg::advect");
   const Grid& grid = discrete.grid;
 
-  if (window_goes_on(sides)) {
-    old_map_.emplace(grid, all_leaves(grid), StoredQuads{map_.data()}, true);
+  if (window_goes_on(grid.domain(), sides)) {
+    old_map_.emplace(grid, all_leaves(grid), StoredQuads{map_.data()}, true, inflows_.open_sides);
   } else {
     steps_ = 0;
     start_.reset();
@@ -101,14 +103,14 @@ FaceField HybridScheme::arrive(const Discretization& discrete, const std::array<
                                double time, double dt) {
   const ProfileRegion region("octomg::advect");
   const Grid& grid = discrete.grid;
-  map_ = march_map(grid, old_map_ ? &*old_map_ : nullptr, *steering_, dt);
+  map_ = march_map(grid, old_map_ ? &*old_map_ : nullptr, *steering_, inflows_.open_sides, dt);
   old_map_.reset();
   steering_.reset();
   PulledBack pulled = pull_back(grid, map_, *start_, inflows_);
   swarm_ =
       sorted(discrete, level_, time - options_.lifetime, std::exchange(flying_, {}), gradients_);
   scatter_to_faces(grid, swarm_, std::exchange(gradients_, {}), pulled.velocity);
-  if (!constant_inflows(sides)) admit_inflow(grid, sides, dt, pulled.velocity);
+  if (!constant_inflows(grid.domain(), sides)) admit_inflow(grid, sides, dt, pulled.velocity);
 
   for (const int tile : swarm_.tiles) pulled.strains[tile] = 0;
   double strain = 0;

@@ -41,7 +41,7 @@ class HybridScheme {
   void restore(const Discretization& discrete, const FlowMapState& state);
 
  private:
-  bool window_goes_on(const std::array<Boundary, 6>& sides);
+  bool window_goes_on(const Domain& domain, const std::array<Boundary, 6>& sides);
 
   FlowMapOptions options_;
   int level_;

@@ -28,6 +28,10 @@ Scene checked_scene(Scene scene) {
     throw InputError(text("motion_step is ", scene.motion_step, "; expected above 0"));
   if (scene.flow_map && !(scene.flow_map->window >= 1 && scene.flow_map->lifetime > 0))
     throw InputError("a flow map's window must be 1 or more, and its lifetime above 0");
+  for (const Boundary& side : scene.boundary(0)) {
+    if (side.is_free)
+      throw InputError("a flow has no free sides; use dirichlet = 0 for one that fluid may cross");
+  }
   if (scene.vorticity) {
     if (!(scene.vorticity->threshold > 0))
       throw InputError("the vorticity threshold must be above 0");

@@ -23,7 +23,7 @@ void Canvas::fill(int left, int top, int right, int bottom, const Colour& colour
         std::uint8_t& value = pixels_[3 * (y * width_ + x) + channel];
         const double blend =
             (1 - opacity) * value + opacity * 255 * std::clamp(colour[channel], 0.0, 1.0);
-        value = static_cast<std::uint8_t>(std::lround(blend));
+        value = static_cast<std::uint8_t>(std::nearbyint(blend));
       }
     }
   }

@@ -1,11 +1,14 @@
 #include "octomg/io/read/case_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <climits>
 
 #include "octomg/core/error.hpp"
+#include "octomg/io/read/entry_rules.hpp"
+#include "octomg/io/read/output_table.hpp"
 #include "octomg/io/read/text_file.hpp"
 #include "octomg/io/read/toml_reader.hpp"
 
@@ -37,36 +40,6 @@ std::string read_case_text(const std::filesystem::path& path) {
     start = end + 1;
   }
   return checked;
-}
-
-template <class T>
-void read_at_least(const Entry& entry, T& out, double least) {
-  entry.read(out);
-  if (entry && out < least) entry.fail(fmt::format("must be {} or more", least));
-}
-
-template <class T>
-void read_positive(const Entry& entry, T& out) {
-  entry.read(out);
-  if (entry && out <= 0) entry.fail("must be above 0");
-}
-
-/// Which one of the keys a table has, if any.
-std::string at_most_one(const Entry& table, const std::vector<std::string>& keys) {
-  std::string found;
-  for (const std::string& key : keys) {
-    if (!table[key]) continue;
-    if (!found.empty())
-      table.fail(fmt::format("has both {} and {}; expected one of them", found, key));
-    found = key;
-  }
-  return found;
-}
-
-std::string exactly_one(const Entry& table, const std::vector<std::string>& keys) {
-  std::string found = at_most_one(table, keys);
-  if (found.empty()) table.fail(fmt::format("needs exactly one of {}", fmt::join(keys, ", ")));
-  return found;
 }
 
 RefineEntry read_refine(const Entry& table, const std::string& variables) {
@@ -250,21 +223,6 @@ FlowEntry read_flow(const Entry& table) {
   return flow;
 }
 
-OutputEntry read_output(const Entry& table) {
-  table.with_keys({"directory", "vtk", "picture", "slice", "slice_at", "stride"});
-  OutputEntry output;
-  std::string directory;
-  table["directory"].read(directory);
-  output.directory = directory;
-  table["vtk"].read(output.vtk);
-  if (table["picture"])
-    table["picture"].choose(output.picture.emplace(), {"pressure", "speed", "vorticity"});
-  if (table["slice"]) table["slice"].choose(output.slice_axis.emplace(), axes);
-  table["slice_at"].read(output.slice_at);
-  read_positive(table["stride"], output.stride);
-  return output;
-}
-
 /// A flow is of one incompressible fluid: these would be ignored, so they are refused.
 void refuse_in_flow(const Entry& root) {
   for (const char* key : {"source", "beta", "alpha", "air", "exact"}) {
@@ -334,7 +292,7 @@ Case read_case(const std::filesystem::path& path, const std::vector<std::string>
   read_boundary(root["boundary"], variables, is_flow || out.velocity, out);
   out.solver = read_solver(root["solver"]);
   out.flow = read_flow(root["flow"]);
-  out.output = read_output(root["output"]);
+  out.output = read_output(root["output"], out);
   if (out.output.picture.value_or(Shown::pressure) != Shown::pressure && !is_flow &&
       !out.velocity) {
     root["output"]["picture"].fail("needs equation.velocity");

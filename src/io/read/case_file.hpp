@@ -69,6 +69,11 @@ struct FlowEntry {
 
 enum class Shown : std::uint8_t { pressure, speed, vorticity };
 
+struct ProbeEntry {
+  std::string name;
+  std::vector<std::array<double, 3>> points;
+};
+
 struct OutputEntry {
   std::filesystem::path directory;  ///< empty: nothing is written
   bool vtk = true;
@@ -76,6 +81,10 @@ struct OutputEntry {
   std::optional<int> slice_axis;
   std::optional<double> slice_at;
   int stride = 10;
+  bool is_volume = false;
+  std::optional<std::array<double, 3>> camera;
+  std::optional<std::array<double, 2>> range;
+  std::vector<ProbeEntry> probes;
 };
 
 struct Case {

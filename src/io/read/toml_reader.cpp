@@ -1,6 +1,7 @@
 #include "octomg/io/read/toml_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <climits>

@@ -51,10 +51,10 @@ class Entry {
   void read(std::optional<T>& out) const {
     if (*this) read(out.emplace());
   }
-  template <class T>
-  void read(std::array<T, 3>& out) const {
+  template <class T, std::size_t Count>
+  void read(std::array<T, Count>& out) const {
     std::size_t n = 0;
-    for (const Entry& item : items(3)) item.read(out[n++]);
+    for (const Entry& item : items(Count)) item.read(out[n++]);
   }
 
   /// The names, in any case, stand for the values 0, 1, ... of T.

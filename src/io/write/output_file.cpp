@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <cstring>
 #include <fstream>
 
@@ -32,6 +34,15 @@ bool flush_to_disk(const fs::path& path) {
   return close(file) == 0 && flushed;
 }
 
+/// Whether it is named as write_file names its temporary files, by a process that is gone.
+bool is_left_over(const fs::path& path) {
+  const std::string number = path.stem().extension().string();
+  const bool is_ours = path.extension() == ".partial" && path.stem().stem().has_extension() &&
+                       number.size() > 1 && number.size() < 10 &&
+                       number.find_first_not_of("0123456789", 1) == std::string::npos;
+  return is_ours && kill(std::stoi(number.substr(1)), 0) != 0 && errno == ESRCH;
+}
+
 }  // namespace
 
 void write_file(const fs::path& path, const std::function<void(std::ostream&)>& write) {
@@ -52,11 +63,38 @@ void write_file(const fs::path& path, const std::function<void(std::ostream&)>& 
   }
 }
 
-void prepare_directory(const fs::path& path) {
+OutputDirectory::OutputDirectory(const fs::path& path, bool is_exclusive) {
+  if (path.empty()) return;
   std::error_code error;
   fs::create_directories(path, error);
   if (error) fail(path, error.message());
   if (access(path.c_str(), W_OK) != 0) fail(path, std::strerror(errno));
+  // Where the file system has no locks, the run goes on without one, and removes nothing.
+  handle_ = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (flock(handle_, LOCK_EX | LOCK_NB) == 0) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(path, error)) {
+      if (is_left_over(entry.path())) fs::remove(entry.path(), error);
+    }
+  } else if (errno == EWOULDBLOCK && is_exclusive) {
+    close(handle_);
+    fail(path, "another run is using it; wait for that one, or set another output.directory");
+  }
+  if (!is_exclusive) flock(handle_, LOCK_SH | LOCK_NB);
+}
+
+OutputDirectory::~OutputDirectory() {
+  if (handle_ >= 0) close(handle_);
+}
+
+fs::path set_aside(const fs::path& path) {
+  std::error_code error;
+  for (int number = 1;; ++number) {
+    fs::path target = fmt::format("{}.{}", path.string(), number);
+    if (fs::exists(target, error)) continue;
+    fs::rename(path, target, error);
+    if (error) fail(target, error.message());
+    return target;
+  }
 }
 
 }  // namespace octomg::io

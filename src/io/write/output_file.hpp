@@ -12,6 +12,20 @@ namespace octomg::io {
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
 
 /// Creates a directory and checks that it is writable, so that long work does not fail at its end.
-void prepare_directory(const std::filesystem::path& path);
+/// It holds a lock there while it lives, and removes the temporary files of runs that were killed.
+class OutputDirectory {
+ public:
+  /// An empty path does nothing. With `is_exclusive`, another run there is an OutputError.
+  OutputDirectory(const std::filesystem::path& path, bool is_exclusive);
+  ~OutputDirectory();
+  OutputDirectory(const OutputDirectory&) = delete;
+  OutputDirectory& operator=(const OutputDirectory&) = delete;
+
+ private:
+  int handle_ = -1;
+};
+
+/// Renames a file to the first of NAME.1, NAME.2, ... that is free, and returns that.
+std::filesystem::path set_aside(const std::filesystem::path& path);
 
 }  // namespace octomg::io

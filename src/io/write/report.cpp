@@ -1,8 +1,10 @@
 #include "octomg/io/write/report.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/resource.h>
 
+#include <fstream>
 #include <nlohmann/json.hpp>
 
 namespace octomg::io {
@@ -16,9 +18,19 @@ const char* name_of(Status status) {
 }
 
 std::int64_t peak_memory_bytes() {
+  // On Linux, getrusage would count the process that this one was forked from.
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (std::int64_t kibibytes = 0; word == "VmHWM:" && status >> kibibytes)
+      return 1024 * kibibytes;
+  }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
+#ifdef __APPLE__
+  return usage.ru_maxrss;
+#else
   return std::int64_t{1024} * usage.ru_maxrss;
+#endif
 }
 
 std::string to_json(const Report& report) {
@@ -50,6 +62,11 @@ std::string to_json(const Report& report) {
   json["solid_flux"] = report.solid_flux;
   json["solid_value"] = report.solid_value;
   if (report.air_flux) json["air_flux"] = *report.air_flux;
+  for (const Probe& probe : report.probes) {
+    Json& entry = json["probes"].emplace_back(
+        Json{{"name", probe.name}, {"points", probe.points}, {"pressure", probe.pressure}});
+    if (!probe.velocity.empty()) entry["velocity"] = probe.velocity;
+  }
   json["warnings"] = report.warnings;
   if (report.frames) json["frames"] = Json::array();
   for (const Frame& frame : report.frames.value_or(std::vector<Frame>())) {
@@ -67,6 +84,20 @@ std::string to_json(const Report& report) {
   }
   // A warning may quote a file name that is not UTF-8.
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+std::string to_csv(const std::vector<Probe>& probes) {
+  const bool has_velocity = !probes.empty() && !probes[0].velocity.empty();
+  std::string text = has_velocity ? "probe,x,y,z,pressure,u,v,w\n" : "probe,x,y,z,pressure\n";
+  for (const Probe& probe : probes) {
+    for (std::size_t n = 0; n < probe.points.size(); ++n) {
+      text +=
+          fmt::format("{},{},{}", probe.name, fmt::join(probe.points[n], ","), probe.pressure[n]);
+      if (has_velocity) text += fmt::format(",{}", fmt::join(probe.velocity[n], ","));
+      text += '\n';
+    }
+  }
+  return text;
 }
 
 std::string to_csv(const std::vector<Frame>& frames, std::size_t solids) {

@@ -25,6 +25,14 @@ struct Frame {
   std::int64_t particles = 0;
 };
 
+/// Values are not a number outside the fluid.
+struct Probe {
+  std::string name;
+  std::vector<std::array<double, 3>> points;
+  std::vector<double> pressure{};
+  std::vector<std::array<double, 3>> velocity{};  ///< empty if the case has none
+};
+
 struct Report {
   Result result;
   std::int64_t leaf_tiles = 0;
@@ -41,6 +49,7 @@ struct Report {
   std::array<double, 6> boundary_flux{};
   std::vector<double> solid_flux, solid_value;
   std::optional<double> air_flux;
+  std::vector<Probe> probes;
   std::vector<std::string> warnings;
   std::optional<std::vector<Frame>> frames;
 };
@@ -51,6 +60,7 @@ const char* name_of(Status status);
 std::int64_t peak_memory_bytes();
 
 std::string to_json(const Report& report);
+std::string to_csv(const std::vector<Probe>& probes);
 std::string to_csv(const std::vector<Frame>& frames, std::size_t solids);
 
 }  // namespace octomg::io

@@ -1,91 +1,124 @@
 #include "octomg/io/write/vtk_file.hpp"
 
 #include <fmt/format.h>
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <future>
 #include <thread>
 
-#include "octomg/core/error.hpp"
 #include "octomg/io/write/output_file.hpp"
 
 namespace octomg::io {
 namespace {
 
-constexpr std::size_t cells = 512;
-constexpr std::size_t nodes = 729;
-constexpr std::size_t block_tiles = 64;
+constexpr std::size_t block_bytes = std::size_t{1} << 20U;
 constexpr std::uint8_t vtk_voxel = 11;
+
+/// How many cells and points come before each tile, and in all.
+struct Counts {
+  std::vector<std::size_t> cells{0}, points{0};
+
+  explicit Counts(const Snapshot& s) {
+    for (const SnapshotTile& tile : s.tiles) {
+      const auto [x, y, z] = tile.cells;
+      cells.push_back(cells.back() + static_cast<std::size_t>(x * y * z));
+      points.push_back(points.back() + static_cast<std::size_t>((x + 1) * (y + 1) * (z + 1)));
+    }
+  }
+};
 
 /// An array that is produced a tile at a time, so that it is never whole in memory.
 struct DataArray {
   std::string section, attributes;
-  std::size_t tile_bytes;
+  const std::vector<std::size_t>* before;  ///< items, by tile
+  std::size_t item_bytes;
   std::function<void(std::size_t tile, unsigned char* out)> fill;
+
+  std::size_t start_of(std::size_t tile) const { return (*before)[tile] * item_bytes; }
+  std::size_t bytes() const { return before->back() * item_bytes; }
 };
 
-template <class T, class F>
-DataArray array_of(const char* section, const char* name, int components, std::size_t per_tile,
-                   F value) {
+/// item(tile, x, y, z) gives the values of one cell or point, as a std::array.
+template <class F>
+DataArray array_of(const Snapshot& s, const Counts& counts, const std::string& section,
+                   const char* name, F item) {
+  using Item = decltype(item(0, 0, 0, 0));
+  using T = typename Item::value_type;
   const std::string kind =
       std::is_floating_point_v<T> ? "Float" : (std::is_signed_v<T> ? "Int" : "UInt");
+  const int more = section == "Points" ? 1 : 0;
   return {section,
           fmt::format(R"(type="{}{}" Name="{}" NumberOfComponents="{}")", kind, 8 * sizeof(T), name,
-                      components),
-          per_tile * sizeof(T), [=](std::size_t tile, unsigned char* out) {
-            for (std::size_t n = 0; n < per_tile; ++n) {
-              const auto item = static_cast<T>(value(tile, n));
-              std::memcpy(out + n * sizeof item, &item, sizeof item);
+                      section == "Cells" ? 1 : std::tuple_size_v<Item>),
+          more == 1 ? &counts.points : &counts.cells, sizeof(Item),
+          [&s, item, more](std::size_t tile, unsigned char* out) {
+            const std::array<int, 3> cells = s.tiles[tile].cells;
+            for (int z = 0; z < cells[2] + more; ++z) {
+              for (int y = 0; y < cells[1] + more; ++y) {
+                for (int x = 0; x < cells[0] + more; ++x, out += sizeof(Item))
+                  std::memcpy(out, item(tile, x, y, z).data(), sizeof(Item));
+              }
             }
           }};
 }
 
-template <class T>
-DataArray cell_data(const char* name, const std::vector<T>& values, int components = 1) {
-  const std::size_t count = cells * components;
-  return array_of<T>(
-      "CellData", name, components, count,
-      [&values, count](std::size_t tile, std::size_t n) { return values[tile * count + n]; });
+template <std::size_t Components, class T>
+DataArray cell_data(const Snapshot& s, const Counts& counts, const char* name,
+                    const std::vector<T>& values) {
+  return array_of(s, counts, "CellData", name, [&values](std::size_t tile, int x, int y, int z) {
+    std::array<T, Components> item{};
+    std::copy_n(&values[Components * (512 * tile + (x + 8 * y + 64 * z))], Components,
+                item.begin());
+    return item;
+  });
 }
 
 template <class Id>
-std::vector<DataArray> arrays_of(const Snapshot& s) {
-  const auto coordinate = [&s](std::size_t tile, std::size_t n) {
-    const std::array<std::size_t, 3> at = {n / 3 % 9, n / 27 % 9, n / 243};
-    return s.tiles[tile].lower[n % 3] + static_cast<double>(at[n % 3]) * s.tiles[tile].cell_size;
+std::vector<DataArray> arrays_of(const Snapshot& s, const Counts& counts) {
+  const auto point = [&](std::size_t tile, int x, int y, int z) {
+    const auto& [lower, h, level, cells] = s.tiles[tile];
+    return std::array{lower[0] + x * h, lower[1] + y * h, lower[2] + z * h};
   };
-  const auto corner = [](std::size_t tile, std::size_t n) {
-    return tile * nodes + (n / 8 % 8 + n % 2) + 9 * (n / 64 % 8 + n / 2 % 2) +
-           81 * (n / 512 + n / 4 % 2);
+  const auto corners = [&](std::size_t tile, int x, int y, int z) {
+    const Id row = s.tiles[tile].cells[0] + 1;
+    const Id layer = row * (s.tiles[tile].cells[1] + 1);
+    const Id a = static_cast<Id>(counts.points[tile]) + x + row * y + layer * z;
+    const Id b = a + layer;
+    return std::array<Id, 8>{a, a + 1, a + row, a + row + 1, b, b + 1, b + row, b + row + 1};
+  };
+  const auto end = [&](std::size_t tile, int x, int y, int z) {
+    const std::array<int, 3>& cells = s.tiles[tile].cells;
+    return std::array<Id, 1>{
+        8 * (static_cast<Id>(counts.cells[tile]) + 1 + x + cells[0] * (y + cells[1] * z))};
   };
   std::vector<DataArray> arrays = {
-      array_of<double>("Points", "points", 3, 3 * nodes, coordinate),
-      array_of<Id>("Cells", "connectivity", 1, 8 * cells, corner),
-      array_of<Id>("Cells", "offsets", 1, cells,
-                   [](std::size_t tile, std::size_t n) { return 8 * (tile * cells + n + 1); }),
-      array_of<std::uint8_t>("Cells", "types", 1, cells,
-                             [](std::size_t, std::size_t) { return vtk_voxel; }),
-      cell_data("pressure", s.pressure),
-      cell_data("fluid_fraction", s.fluid_fraction),
-      array_of<std::uint8_t>("CellData", "level", 1, cells,
-                             [&s](std::size_t tile, std::size_t) { return s.tiles[tile].level; })};
-  if (!s.velocity.empty()) arrays.push_back(cell_data("velocity", s.velocity, 3));
-  if (!s.vorticity.empty()) arrays.push_back(cell_data("vorticity", s.vorticity));
+      array_of(s, counts, "Points", "points", point),
+      array_of(s, counts, "Cells", "connectivity", corners),
+      array_of(s, counts, "Cells", "offsets", end),
+      array_of(s, counts, "Cells", "types", [](auto...) { return std::array{vtk_voxel}; }),
+      cell_data<1>(s, counts, "pressure", s.pressure),
+      cell_data<1>(s, counts, "fluid_fraction", s.fluid_fraction),
+      array_of(s, counts, "CellData", "level", [&s](std::size_t tile, auto...) {
+        return std::array{static_cast<std::uint8_t>(s.tiles[tile].level)};
+      })};
+  if (!s.velocity.empty()) arrays.push_back(cell_data<3>(s, counts, "velocity", s.velocity));
+  if (!s.vorticity.empty()) arrays.push_back(cell_data<1>(s, counts, "vorticity", s.vorticity));
   return arrays;
 }
 
 /// Offsets have a fixed width, so that the header can be written again once they are known.
 std::string header(const std::vector<DataArray>& arrays, const std::vector<std::streamoff>& offsets,
-                   std::size_t tiles) {
+                   const Counts& counts) {
   std::string text = fmt::format(
       "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
       "byte_order=\"{}\" header_type=\"UInt64\" "
       "compressor=\"vtkZLibDataCompressor\">\n<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" "
       "NumberOfCells=\"{}\">\n",
-      __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian", tiles * nodes,
-      tiles * cells);
+      __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian",
+      counts.points.back(), counts.cells.back());
   for (const std::string section : {"Points", "Cells", "CellData"}) {
     text += fmt::format("<{}{}>\n", section, section == "CellData" ? " Scalars=\"pressure\"" : "");
     for (std::size_t n = 0; n < arrays.size(); ++n) {
@@ -98,15 +131,22 @@ std::string header(const std::vector<DataArray>& arrays, const std::vector<std::
   return text + "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 }
 
-std::vector<unsigned char> compress_block(const DataArray& array, std::size_t first,
-                                          std::size_t count) {
-  std::vector<unsigned char> raw(count * array.tile_bytes);
-  for (std::size_t n = 0; n < count; ++n) array.fill(first + n, &raw[n * array.tile_bytes]);
-  uLongf size = compressBound(raw.size());
-  std::vector<unsigned char> packed(size);
-  if (compress2(packed.data(), &size, raw.data(), raw.size(), Z_BEST_SPEED) != Z_OK)
-    throw OutputError("zlib failed to compress a block");
-  packed.resize(size);
+std::vector<unsigned char> compress_block(const DataArray& array, std::size_t block) {
+  const std::size_t start = block * block_bytes;
+  const std::size_t size = std::min(block_bytes, array.bytes() - start);
+  const std::vector<std::size_t>& before = *array.before;
+  const std::size_t first =
+      std::upper_bound(before.begin(), before.end(), start / array.item_bytes) - before.begin() - 1;
+  std::vector<unsigned char> raw(size + array.item_bytes * 2 * 729);  // a tile over at each end
+  for (std::size_t tile = first; array.start_of(tile) < start + size; ++tile)
+    array.fill(tile, &raw[array.start_of(tile) - array.start_of(first)]);
+
+  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
+      libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+  if (!compressor) throw std::bad_alloc();
+  std::vector<unsigned char> packed(libdeflate_zlib_compress_bound(compressor.get(), size));
+  packed.resize(libdeflate_zlib_compress(compressor.get(), &raw[start - array.start_of(first)],
+                                         size, packed.data(), packed.size()));
   return packed;
 }
 
@@ -116,10 +156,9 @@ void write_raw(std::ostream& out, const std::vector<T>& values) {
             static_cast<std::streamsize>(values.size() * sizeof(T)));
 }
 
-void write_array(std::ostream& out, const DataArray& array, std::size_t tiles) {
-  const std::size_t blocks = (tiles + block_tiles - 1) / block_tiles;
-  std::vector<std::uint64_t> sizes = {blocks, block_tiles * array.tile_bytes,
-                                      tiles % block_tiles * array.tile_bytes};
+void write_array(std::ostream& out, const DataArray& array) {
+  const std::size_t blocks = (array.bytes() + block_bytes - 1) / block_bytes;
+  std::vector<std::uint64_t> sizes = {blocks, block_bytes, array.bytes() % block_bytes};
   sizes.resize(3 + blocks);
   const std::streampos start = out.tellp();
   write_raw(out, sizes);
@@ -127,8 +166,7 @@ void write_array(std::ostream& out, const DataArray& array, std::size_t tiles) {
   for (std::size_t first = 0; first < blocks && out; first += workers) {
     std::vector<std::future<std::vector<unsigned char>>> jobs;
     for (std::size_t block = first; block < std::min(first + workers, blocks); ++block) {
-      jobs.push_back(std::async(compress_block, std::cref(array), block * block_tiles,
-                                std::min(block_tiles, tiles - block * block_tiles)));
+      jobs.push_back(std::async(compress_block, std::cref(array), block));
     }
     for (std::size_t n = 0; n < jobs.size(); ++n) {
       const std::vector<unsigned char> packed = jobs[n].get();
@@ -143,19 +181,19 @@ void write_array(std::ostream& out, const DataArray& array, std::size_t tiles) {
 }  // namespace
 
 void write_vtu(const std::filesystem::path& path, const Snapshot& snapshot) {
-  const std::size_t tiles = snapshot.tiles.size();
-  const std::vector<DataArray> arrays = 8 * cells * tiles < INT32_MAX
-                                            ? arrays_of<std::int32_t>(snapshot)
-                                            : arrays_of<std::int64_t>(snapshot);
+  const Counts counts(snapshot);
+  const std::vector<DataArray> arrays = 8 * counts.cells.back() < INT32_MAX
+                                            ? arrays_of<std::int32_t>(snapshot, counts)
+                                            : arrays_of<std::int64_t>(snapshot, counts);
   write_file(path, [&](std::ostream& out) {
     std::vector<std::streamoff> offsets(arrays.size());
-    const std::streampos start = (out << header(arrays, offsets, tiles)).tellp();
+    const std::streampos start = (out << header(arrays, offsets, counts)).tellp();
     for (std::size_t n = 0; n < arrays.size(); ++n) {
       offsets[n] = out.tellp() - start;
-      write_array(out, arrays[n], tiles);
+      write_array(out, arrays[n]);
     }
     out << "\n</AppendedData>\n</VTKFile>\n";
-    out.seekp(0) << header(arrays, offsets, tiles);
+    out.seekp(0) << header(arrays, offsets, counts);
   });
 }
 
