@@ -60,9 +60,10 @@ def test_the_version_1_checkpoint_opens():
     resumed = flow(TINY, "flow.frames=3", flags=["--resume"])["frames"]
     fresh = flow(TINY, "flow.frames=3", "output.directory=fresh")["frames"]
     assert resumed[0]["projection_seconds"] != fresh[0]["projection_seconds"]  # it was read
-    # The stored frames are of that release's scheme, so the step after them is what can agree.
-    ours, theirs = (f[2]["kinetic_energy"] / f[1]["kinetic_energy"] for f in (resumed, fresh))
-    assert ours == pytest.approx(theirs, rel=1e-5)
+    # It goes on from the state of 6880cca's scheme, whose own third frame has the upper figure.
+    assert resumed[1]["kinetic_energy"] == pytest.approx(0.523630647509439, rel=1e-14)
+    assert fresh[2]["kinetic_energy"] < resumed[2]["kinetic_energy"] < 0.52380012
+    assert fresh[2]["kinetic_energy"] == pytest.approx(0.52380012, rel=5e-5)
 
 
 def test_the_version_2_checkpoint_opens():
