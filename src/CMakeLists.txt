@@ -22,6 +22,17 @@ octomg_configure(octomg)
 target_include_directories(octomg PUBLIC $<BUILD_INTERFACE:${include_root}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(octomg PUBLIC Kokkos::kokkos Kokkos::kokkoskernels)
 
+if(OCTOMG_BUILD_PROGRAM OR OCTOMG_BUILD_TESTS)
+  # A target of their own, so that the tests can fuzz them under the sanitizers.
+  find_package(fmt REQUIRED)
+  find_package(ZLIB REQUIRED)
+  file(GLOB mesh_readers CONFIGURE_DEPENDS io/read/meshes/*.cpp io/read/text_file.cpp)
+  add_library(octomg_mesh_readers STATIC ${mesh_readers})
+  octomg_configure(octomg_mesh_readers HOST_ONLY)
+  target_include_directories(octomg_mesh_readers PUBLIC ${include_root})
+  target_link_libraries(octomg_mesh_readers PRIVATE fmt::fmt ZLIB::ZLIB)
+endif()
+
 if(NOT OCTOMG_BUILD_PROGRAM)
   return()
 endif()
@@ -29,19 +40,18 @@ endif()
 # File formats and the command line. Nothing here includes Kokkos.
 find_package(assimp REQUIRED)
 find_package(CLI11 REQUIRED)
-find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(Threads REQUIRED)
-find_package(ZLIB REQUIRED)
 find_library(DEFLATE_LIBRARY deflate REQUIRED)
 find_library(STB_LIBRARY stb REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS io/*.cpp)
+list(REMOVE_ITEM sources ${mesh_readers})
 add_library(octomg_io STATIC ${sources})
 octomg_configure(octomg_io HOST_ONLY)
 target_include_directories(octomg_io PUBLIC ${include_root})
-target_link_libraries(octomg_io PRIVATE assimp::assimp CLI11::CLI11 fmt::fmt $<LINK_ONLY:octomg>
+target_link_libraries(octomg_io PRIVATE octomg_mesh_readers assimp::assimp CLI11::CLI11 fmt::fmt $<LINK_ONLY:octomg>
   nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${DEFLATE_LIBRARY} ${STB_LIBRARY})
 # Most of it is not hot, and these libraries are slow to optimise.
 set_source_files_properties(io/arguments.cpp io/write/report.cpp io/read/case_file.cpp io/read/toml_reader.cpp

@@ -4,7 +4,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(octomg_tests ${sources})
 octomg_configure(octomg_tests)
 target_include_directories(octomg_tests PRIVATE .)
-target_link_libraries(octomg_tests PRIVATE octomg_paper GTest::gmock)
+target_link_libraries(octomg_tests PRIVATE octomg_paper octomg_mesh_readers GTest::gmock)
 # The library does the heavy work; optimising the tests as well would only slow the build.
 if(CMAKE_BUILD_TYPE STREQUAL Release AND NOT OCTOMG_CUDA)
   target_compile_options(octomg_tests PRIVATE -O0)

@@ -65,7 +65,9 @@ def follow(lab: Lab, text: str, cells: int, frames: int, scheme: str) -> tuple[S
         case.write_text(text + probe_text(cells))
         changes = [f"flow.frames={frames}", f"flow.advection={scheme}", "output.vtk=false"]
         changes += ["output.stride=1", f"output.directory={folder}"]
-        report = lab.run("octomg", "flow", str(case), "--report=-", *(f"--set={c}" for c in changes))
+        report = lab.run(
+            "octomg", "flow", str(case), "--report=-", *(f"--set={c}" for c in changes)
+        )
         found = [moments(path, cells) for path in sorted(Path(folder).glob("frame_*_probes.csv"))]
     phases, stretches = np.array(found).T
     travelled = np.unwrap(np.angle(phases)) / (2 * math.pi) / (2 * RADIUS)
@@ -89,11 +91,20 @@ def run(lab: Lab) -> list[Item]:
     pairs = {scheme: follow(lab, text, cells, frames, scheme) for scheme in SCHEMES}
     times = [(n + 1) / FPS for n in range(frames)]
     panels: list[Chart | Image] = [
-        Chart(title, "time", title, [Curve(name, times, pair[n]) for name, pair in pairs.items()], linear=True)
+        Chart(
+            title,
+            "time",
+            title,
+            [Curve(name, times, pair[n]) for name, pair in pairs.items()],
+            linear=True,
+        )
         for n, title in ((0, "energy"), (2, "leaps"))
     ]
     return [
         Table(["one ring", "diameters", "energy lost, %"], rows),
-        Table(["two rings", "energy left", "leaps"], [[s, p[0][-1], p[2][-1]] for s, p in pairs.items()]),
+        Table(
+            ["two rings", "energy left", "leaps"],
+            [[s, p[0][-1], p[2][-1]] for s, p in pairs.items()],
+        ),
         Figure("leapfrog", panels),
     ]

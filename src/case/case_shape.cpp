@@ -38,21 +38,31 @@ CaseShape::CaseShape(const io::ShapeEntry& entry, const Domain& domain, std::uin
 Vec3 CaseShape::load_mesh(const io::ShapeEntry& entry, const Domain& domain, std::uint64_t& hash) {
   io::MeshData data = io::read_mesh(entry.mesh, max_triangles);
   for (const auto& corners : data.triangles) {
-    for (const int corner : corners)
-      hash = io::hash_bytes(&data.vertices.at(corner), sizeof data.vertices[0], hash);
+    for (const int corner : corners) {  // in single precision, as checkpoints have it
+      const auto& [x, y, z] = data.vertices.at(corner);
+      const std::array rounded{static_cast<float>(x), static_cast<float>(y), static_cast<float>(z)};
+      hash = io::hash_bytes(rounded.data(), sizeof rounded, hash);
+    }
   }
   TriangleMesh mesh{{}, std::move(data.triangles)};
   mesh.vertices.reserve(data.vertices.size());
   for (const auto& vertex : data.vertices)
     mesh.vertices.push_back({vertex[0], vertex[1], vertex[2]});
+  data = {};
   try {
     const Bounds bounds = bounds_of(mesh);
     if (bounds.longest_side() == 0) throw InputError("all of its vertices are the same point");
     const double scale = entry.fit ? *entry.fit / bounds.longest_side() : entry.scale.value_or(1);
     for (Vec3& vertex : mesh.vertices) vertex = (vertex - bounds.centre()) * scale;
-    body.level_set = MeshDistance(mesh).level_set().named(entry.place);
     bounds_ = bounds_of(mesh);
-    return entry.fit ? domain.centre() : bounds.centre() * scale;
+    const Vec3 origin = entry.fit ? domain.centre() : bounds.centre() * scale;
+    if (entry.may_be_ground) {
+      const Pose pose =
+          Pose::from_degrees(at_time(entry.rotate, 0), origin + at_time(entry.translate, 0));
+      mesh = with_ground(std::move(mesh), pose, domain);
+    }
+    body.level_set = MeshDistance(mesh).level_set().named(entry.place);
+    return origin;
   } catch (const InputError& error) {
     throw InputError(detail::text(entry.mesh.string(), ": ", error.what()));
   }

@@ -67,7 +67,10 @@ class FlowRun {
   std::filesystem::path checkpoint_path() const { return directory_ / "checkpoint.bin"; }
 
   void restore() {
-    saved_ = io::read_checkpoint(checkpoint_path(), model_.hash());
+    const bool has_meshes =
+        std::any_of(case_.solids.begin(), case_.solids.end(),
+                    [](const io::SolidEntry& s) { return !s.shape.mesh.empty(); });
+    saved_ = io::read_checkpoint(checkpoint_path(), model_.hash(), has_meshes);
     if (done() > case_.flow.frames) {
       throw InputError(text(checkpoint_path().string(), ": the checkpoint is at frame ", done(),
                             ", past flow.frames = ", case_.flow.frames));

@@ -6,6 +6,8 @@
 
 #include "octomg/core/function.hpp"
 #include "octomg/geometry/detail/bvh.hpp"
+#include "octomg/geometry/pose.hpp"
+#include "octomg/grid/domain.hpp"
 
 namespace octomg {
 
@@ -27,6 +29,10 @@ struct Bounds {
 /// The box around a mesh's triangles. Throws InputError if the mesh is empty or malformed.
 Bounds bounds_of(const TriangleMesh& mesh);
 
+/// If the mesh is a sheet that spans the domain when it has this pose, such as a terrain, this
+/// closes it around all that lies behind its normals. Any other mesh comes back as it is.
+TriangleMesh with_ground(TriangleMesh mesh, const Pose& pose, const Domain& domain);
+
 /// The distance to a mesh, negative inside: a functor for kernels. A point is inside where the
 /// winding number is beyond ±½ (Barill et al. 2018, "Fast winding numbers for soups and clouds").
 class MeshDistance {
@@ -47,6 +53,7 @@ class MeshDistance {
  private:
   detail::Bvh bvh_;
   bool closed_ = false;
+  bool covered_ = false;  ///< it had holes, and the tree has lids on them
 };
 
 }  // namespace octomg

@@ -109,7 +109,8 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
   });
 }
 
-Checkpoint read_checkpoint(const std::filesystem::path& path, std::uint64_t case_hash) {
+Checkpoint read_checkpoint(const std::filesystem::path& path, std::uint64_t case_hash,
+                           bool has_meshes) {
   const std::string bytes = read_bytes(path, SIZE_MAX);
   Reader reader{bytes, path.string()};
   std::uint32_t version = 0;
@@ -129,6 +130,12 @@ Checkpoint read_checkpoint(const std::filesystem::path& path, std::uint64_t case
   Checkpoint checkpoint;
   transfer(reader, checkpoint, version);
   reader.require(reader.rest.empty());
+  if (checkpoint.case_hash != case_hash && version == 1 && has_meshes) {
+    checkpoint.case_hash = case_hash;
+    checkpoint.warnings.emplace_back(
+        "the checkpoint is of version 1, which rounded meshes differently, so it could not be "
+        "confirmed that it is from this case");
+  }
   if (checkpoint.case_hash != case_hash) {
     throw InputError(
         fmt::format("{}: the checkpoint is from another case; only [output], flow.frames and "

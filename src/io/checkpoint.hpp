@@ -23,6 +23,7 @@ std::uint64_t hash_bytes(const void* bytes, std::size_t size,
 void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint);
 
 /// Throws InputError, naming the file, if it is damaged, too new, or from another case.
-Checkpoint read_checkpoint(const std::filesystem::path& path, std::uint64_t case_hash);
+Checkpoint read_checkpoint(const std::filesystem::path& path, std::uint64_t case_hash,
+                           bool has_meshes);
 
 }  // namespace octomg::io

@@ -61,7 +61,9 @@ def test_a_spheres_capacitance(case, x):
 
 
 def test_the_unit_cubes_capacitance(case):
-    text = '[[solid]]\nlevel_set = "max(abs(x-1),abs(y-1),abs(z-1))-.5"\ndirichlet = 1\nrefine = 2\n'
+    text = (
+        '[[solid]]\nlevel_set = "max(abs(x-1),abs(y-1),abs(z-1))-.5"\ndirichlet = 1\nrefine = 2\n'
+    )
     result = solved(case(text + FREE, grid(64, h=1 / 32)))
     assert result["solid_flux"][0] == pytest.approx(-4 * math.pi * 0.660678, 2e-3)
 

@@ -10,7 +10,9 @@ from harness import grid, report
 pytestmark = pytest.mark.parametrize("scheme", ["maccormack", "flow_map"])
 ARRAY = '[equation]\nvelocity = ["{}+sin(2*pi*x)*cos(2*pi*y)", "-cos(2*pi*x)*sin(2*pi*y)", 0]\n'
 PERIODIC = '[boundary]\nperiodic = ["x", "y", "z"]\n'
-STIRRED = '[equation]\nvelocity = ["sin(9*y+1)*cos(7*z)", "cos(8*x)*sin(11*z+2)", "sin(10*x+3*y)"]\n'
+STIRRED = (
+    '[equation]\nvelocity = ["sin(9*y+1)*cos(7*z)", "cos(8*x)*sin(11*z+2)", "sin(10*x+3*y)"]\n'
+)
 CORNER = '[[refine]]\nregion = "max(x, y, z) - 0.4"\n'
 CUBE = '[[solid]]\nlevel_set = "max(abs(x-.57),abs(y-.51),abs(z-.49))-.2"\n'
 STREAM = "[equation]\nvelocity = [1, 0, 0]\n[boundary]\nx_min = { velocity = [1, 0, 0] }\n"

@@ -31,7 +31,9 @@ def test_a_slice_has_no_steps(case):
 def test_a_volume_shows_a_solid_and_a_vortex_where_they_are(case):
     swirl = "exp(-((x-.7)^2+(y-.3)^2)/.006)"
     text = f'[equation]\nvelocity = ["(.3-y)*{swirl}", "(x-.7)*{swirl}", 0]\n'
-    text += '[output]\ndirectory = "o"\nview = "volume"\npicture = "vorticity"\ncamera = [0, 0, 1]\n'
+    text += (
+        '[output]\ndirectory = "o"\nview = "volume"\npicture = "vorticity"\ncamera = [0, 0, 1]\n'
+    )
     report(case(BALL + text, grid(32)))
     pixels = picture("o/volume.png")
     is_grey = (np.ptp(pixels, axis=2) == 0) & (pixels[..., 0] < 230)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "octomg/core/detail/hash.hpp"
 
@@ -23,15 +24,21 @@ std::uint64_t hash_of(Vec3 point, const Box& box) {
 struct HalfEdge {
   std::uint64_t key;  ///< the same in both directions
   int triangle;
+  std::uint8_t corner;  ///< where it starts
   bool ascends;
 };
 
-template <class F>
-void for_half_edges(const std::vector<Triangle>& triangles, const F& f) {
+Box box_around(const std::vector<Triangle>& triangles) {
   Box box;
   for (const Triangle& t : triangles) {
     for (const Vec3 corner : {t.a, t.b, t.c}) box.include(corner);
   }
+  return box;
+}
+
+template <class F>
+void for_half_edges(const std::vector<Triangle>& triangles, const F& f) {
+  const Box box = box_around(triangles);
   int number = 0;
   for (const Triangle& t : triangles) {
     const std::array<std::uint64_t, 4> ends = {hash_of(t.a, box), hash_of(t.b, box),
@@ -39,7 +46,7 @@ void for_half_edges(const std::vector<Triangle>& triangles, const F& f) {
     const bool is_degenerate = ends[0] == ends[1] || ends[1] == ends[2] || ends[2] == ends[3];
     for (int n = 0; n < 3 && !is_degenerate; ++n) {
       const auto [low, high] = std::minmax(ends[n], ends[n + 1]);
-      f(HalfEdge{mix(low + 3 * high), number, ends[n] == low});
+      f(HalfEdge{mix(low + 3 * high), number, static_cast<std::uint8_t>(n), ends[n] == low});
     }
     ++number;
   }
@@ -50,12 +57,18 @@ struct Adjacent {
   bool disagrees = false;
 };
 
-/// Only an edge of exactly two triangles says how they should face.
-std::vector<std::array<Adjacent, 3>> adjacency_of(const std::vector<Triangle>& triangles) {
+std::vector<HalfEdge> sorted_edges(const std::vector<Triangle>& triangles) {
   std::vector<HalfEdge> edges;
+  edges.reserve(3 * triangles.size());
   for_half_edges(triangles, [&](const HalfEdge& edge) { edges.push_back(edge); });
   std::sort(edges.begin(), edges.end(),
             [](const HalfEdge& a, const HalfEdge& b) { return a.key < b.key; });
+  return edges;
+}
+
+/// Only an edge of exactly two triangles says how they should face.
+std::vector<std::array<Adjacent, 3>> adjacency_of(const std::vector<Triangle>& triangles) {
+  const std::vector<HalfEdge> edges = sorted_edges(triangles);
   std::vector<std::array<Adjacent, 3>> adjacent(triangles.size());
   std::vector<std::uint8_t> used(triangles.size());
   const auto link = [&](const HalfEdge& from, const HalfEdge& to) {
@@ -79,7 +92,41 @@ bool edges_cancel(const std::vector<Triangle>& triangles) {
   return sum == 0;
 }
 
-void orient_consistently(std::vector<Triangle>& triangles) {
+std::vector<Rim> rims_of(const std::vector<Triangle>& triangles) {
+  const Box box = box_around(triangles);
+  const std::vector<HalfEdge> edges = sorted_edges(triangles);
+  const auto point = [&](const HalfEdge& edge, int ahead) {
+    const Triangle& t = triangles[edge.triangle];
+    return std::array{t.a, t.b, t.c}[(edge.corner + ahead) % 3];
+  };
+  std::multimap<std::uint64_t, HalfEdge> open;  // by their starts
+  for (std::size_t first = 0, last = 0; first < edges.size(); first = last) {
+    int surplus = 0;
+    for (; last < edges.size() && edges[last].key == edges[first].key; ++last)
+      surplus += edges[last].ascends ? 1 : -1;
+    for (std::size_t n = first; surplus != 0; ++n) {
+      if (edges[n].ascends != (surplus > 0)) continue;
+      open.emplace(hash_of(point(edges[n], 0), box), edges[n]);
+      surplus -= surplus > 0 ? 1 : -1;
+    }
+  }
+  // As many open edges leave a vertex as reach it, so each walk comes back to its start.
+  std::vector<Rim> rims;
+  while (!open.empty()) {
+    Rim& rim = rims.emplace_back(Rim{{}, open.begin()->second.triangle});
+    const std::uint64_t start = open.begin()->first;
+    for (auto at = open.begin(); at != open.end();) {
+      rim.corners.push_back(point(at->second, 0));
+      const std::uint64_t end = hash_of(point(at->second, 1), box);
+      open.erase(at);
+      at = end == start ? open.end() : open.find(end);
+    }
+  }
+  return rims;
+}
+
+std::vector<int> orient_consistently(std::vector<Triangle>& triangles) {
+  std::vector<int> part_of(triangles.size());
   const std::vector<std::array<Adjacent, 3>> adjacent = adjacency_of(triangles);
   std::vector<int> facing(triangles.size());  // ±1 against the first triangle of its part
   for (std::size_t seed = 0; seed < triangles.size(); ++seed) {
@@ -98,9 +145,11 @@ void orient_consistently(std::vector<Triangle>& triangles) {
       }
     }
     for (const int own : part) {
+      part_of[own] = static_cast<int>(seed);
       if ((facing[own] < 0) != (vote < 0)) std::swap(triangles[own].b, triangles[own].c);
     }
   }
+  return part_of;
 }
 
 }  // namespace octomg::detail

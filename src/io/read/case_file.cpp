@@ -67,6 +67,9 @@ ShapeEntry read_shape(const Entry& table, const std::string& variables,
     std::string name;
     table["mesh"].read(name);
     if (name.empty()) table["mesh"].fail("is empty; expected a file name");
+    std::error_code error;
+    if (!std::filesystem::exists(folder / name, error))  // it may be a path from Windows
+      std::replace(name.begin(), name.end(), '\\', '/');
     shape.mesh = folder / name;
   } else {
     shape.level_set = table["level_set"].formula(variables).as_level_set();
@@ -114,6 +117,7 @@ SolidEntry read_solid(const Entry& table, const std::string& variables,
   if (kind == "floating") solid.floating = table[kind].formula("").at_time(0);
   bool thin = false;
   table["thin"].read(thin);
+  solid.shape.may_be_ground = !thin;
   table["seal"].read(solid.seal);
   if (thin && !solid.seal) table.fail("has both thin and seal = false; expected one of them");
   return solid;

@@ -31,6 +31,7 @@ struct ShapeEntry {
   double band = 0;
   bool invert = false;
   bool periodic = false;
+  bool may_be_ground = true;
 };
 
 /// a·p + b·∂p/∂n = value.

@@ -2,60 +2,60 @@
 
 #include <assimp/postprocess.h>
 #include <assimp/scene.h>
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <assimp/Importer.hpp>
 
-#include "octomg/core/error.hpp"
-#include "octomg/io/read/mesh_checks.hpp"
-#include "octomg/io/read/text_file.hpp"
+#include "octomg/io/read/meshes/face_list.hpp"
 
 namespace octomg::io {
 namespace {
 
-constexpr std::size_t max_mesh_bytes = (std::size_t{4} << 30U) - 1;
+std::string extension_of(const std::filesystem::path& path) {
+  std::string text = path.extension().string();
+  std::transform(text.begin(), text.end(), text.begin(),
+                 [](unsigned char c) { return std::tolower(c); });
+  return text;
+}
 
-void append(const aiMesh& part, MeshData& mesh) {
-  const int offset = static_cast<int>(mesh.vertices.size());
-  for (unsigned n = 0; n < part.mNumVertices; ++n) {
-    mesh.vertices.push_back({part.mVertices[n].x, part.mVertices[n].y, part.mVertices[n].z});
+MeshData read_by_assimp(const MeshStream& in, std::size_t max_triangles) {
+  Assimp::Importer importer;
+  const aiScene* const scene =
+      importer.ReadFile(in.name(), aiProcess_ValidateDataStructure | aiProcess_Triangulate |
+                                       aiProcess_PreTransformVertices);
+  if (scene == nullptr) in.fail(fmt::format("is not a valid mesh: {}", importer.GetErrorString()));
+  std::vector<std::array<double, 3>> vertices;
+  FaceList faces(in, max_triangles);
+  for (unsigned number = 0; number < scene->mNumMeshes; ++number) {
+    const aiMesh& part = *scene->mMeshes[number];
+    for (unsigned n = 0; n < part.mNumFaces; ++n) {
+      std::vector<int> corners(part.mFaces[n].mIndices,
+                               part.mFaces[n].mIndices + part.mFaces[n].mNumIndices);
+      for (int& corner : corners) corner += static_cast<int>(vertices.size());
+      faces.add(corners);
+    }
+    for (unsigned n = 0; n < part.mNumVertices; ++n)
+      vertices.push_back({part.mVertices[n].x, part.mVertices[n].y, part.mVertices[n].z});
   }
-  for (unsigned n = 0; n < part.mNumFaces; ++n) {
-    const aiFace& face = part.mFaces[n];
-    if (face.mNumIndices != 3) continue;  // a point or a line
-    const auto corner = [&](int k) { return offset + static_cast<int>(face.mIndices[k]); };
-    mesh.triangles.push_back({corner(0), corner(1), corner(2)});
-  }
+  return faces.finish(std::move(vertices));
 }
 
 }  // namespace
 
 MeshData read_mesh(const std::filesystem::path& path, std::size_t max_triangles) {
-  const std::string name = path.string();
-  std::string format = path.extension().string();
-  std::transform(format.begin(), format.end(), format.begin(),
-                 [](unsigned char c) { return std::tolower(c); });
-  std::string bytes = read_bytes(path, max_mesh_bytes);
-  if (bytes.empty()) throw InputError(fmt::format("{}: is empty", name));
-  if (format == ".stl") {
-    bytes = checked_stl(std::move(bytes), name, max_triangles);
-  } else if (format == ".obj") {
-    bytes = checked_obj(std::move(bytes), name);
-  } else if (format == ".ply") {
-    bytes = checked_ply(std::move(bytes), name);
-  } else {
-    throw InputError(fmt::format("{}: expected a name that ends in .stl, .obj or .ply", name));
-  }
-
-  Assimp::Importer importer;
-  const aiScene* const scene = importer.ReadFileFromMemory(
-      bytes.data(), bytes.size(), aiProcess_Triangulate, format.c_str() + 1);
-  if (scene == nullptr)
-    throw InputError(fmt::format("{}: is not a valid mesh: {}", name, importer.GetErrorString()));
-  MeshData mesh;
-  for (unsigned n = 0; n < scene->mNumMeshes; ++n) append(*scene->mMeshes[n], mesh);
-  return mesh;
+  MeshStream in(path);
+  if (in.peek(1).empty()) in.fail("is empty");
+  const std::string last = extension_of(path);
+  const std::string format = last == ".gz" ? extension_of(path.stem()) : last;
+  if (format == ".stl") return read_stl(in, max_triangles);
+  if (format == ".obj") return read_obj(in, max_triangles);
+  if (format == ".ply") return read_ply(in, max_triangles);
+  if (last != ".gltf" && last != ".glb" && last != ".3mf" && last != ".off" && last != ".dae" &&
+      last != ".fbx")
+    in.fail(
+        "expected a name that ends in .stl, .obj or .ply, with or without .gz, or in .gltf, .glb, "
+        ".3mf, .off, .dae or .fbx");
+  return read_by_assimp(in, max_triangles);
 }
 
 }  // namespace octomg::io

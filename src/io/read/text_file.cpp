@@ -28,7 +28,8 @@ std::size_t convert(std::string_view bytes, const char* encoding, std::string& o
   return bytes.size() - from_left;
 }
 
-/// By the byte-order mark or, without one, by the zero bytes of the first ASCII characters.
+}  // namespace
+
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.size() < 4) return bytes == "\xFF\xFE"sv ? "UTF-16LE" : nullptr;
   const std::string_view start = bytes.substr(0, 4);
@@ -41,8 +42,6 @@ const char* wide_encoding(std::string_view bytes) {
     return "UTF-16BE";
   return nullptr;
 }
-
-}  // namespace
 
 std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
   std::error_code error;

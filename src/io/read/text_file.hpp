@@ -1,4 +1,4 @@
-// The one place where input files are read and decoded.
+// Reads whole files, and decodes text.
 #pragma once
 
 #include <filesystem>
@@ -8,6 +8,9 @@ namespace octomg::io {
 
 /// Throws InputError if the file cannot be read, and LimitError if it is larger than `max_bytes`.
 std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes);
+
+/// UTF-16 or UTF-32, by the byte-order mark or the zero bytes of the first characters; or null.
+const char* wide_encoding(std::string_view bytes);
 
 /// Converts UTF-16 and UTF-32 to UTF-8, drops a byte-order mark, and makes every line end in \n.
 std::string decode_text(std::string bytes, const std::string& name);
