@@ -152,7 +152,8 @@ double Sinusoid::error() const { return error_against(solver, p, sines(-1 / (3 *
 Problem Tank::problem(const Grid& grid, Shape obstacle) {
   Problem problem;
   problem.cell_kinds = wall_cells(grid, true);
-  if (obstacle != Shape::uniform) problem.solids.emplace_back(level_set(obstacle));
+  if (obstacle != Shape::uniform)
+    problem.solids.emplace_back(level_set(obstacle)).seal = false;  // as in the paper
   return problem;
 }
 

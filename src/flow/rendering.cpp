@@ -103,6 +103,7 @@ struct RayMarch {
     // Neighbouring rays start out of step, which turns the rings of an even sampling into grain.
     const double stagger = 0.125 + 0.25 * (2 * ((row + column) & 1) + (row & 1));
     detail::BrickReader reader(bricks);
+    detail::BrickReader scout(bricks);
     Vec3 sum;
     double through = 1;
     double t = whole.enter + stagger * grid.size_in(grid.topology.leaf_count - 1);
@@ -122,8 +123,11 @@ struct RayMarch {
       }
       const double strength =
           (fabs(here[0] - clear) * per_contrast - faintest) / (densest - faintest);
-      if (!(strength > 0) || here[1] > 0) continue;  // the sheet on a solid would hide it
-      const double opacity = 0.7 * lesser(strength * strength, 1.0);
+      if (!(strength > 0) || here[1] > 0) continue;
+      // The sheet of vorticity on a solid would hide it.
+      if (scout.move_to(origin + camera.ahead * (t + h)) && scout.linear()[1] > 0.05) continue;
+      t -= 0.3 * h;
+      const double opacity = 0.55 * lesser(strength * strength, 1.0);
       const Vec3 colour = colour_of(here[0]);
       sum = sum + (opacity > 0.02 ? lit(colour, reader, 0) : colour) * (through * opacity);
       through *= 1 - opacity;

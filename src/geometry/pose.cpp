@@ -64,10 +64,10 @@ Function placed(const Function& in_body_frame, const Pose& pose) {
   const Pose rest;
   if (pose.x == rest.x && pose.y == rest.y && pose.translation == rest.translation)
     return in_body_frame;
-  const Function moved = Function::from_batch([=](const Array<const Vec3>& points,
-                                                  const Array<double>& values, double reach) {
-                           in_body_frame.evaluate(to_body(points, pose), values, reach);
-                         }).named(in_body_frame.name());
+  Function moved = Function::from_batch([=](const Array<const Vec3>& points,
+                                            const Array<double>& values, double reach) {
+                     in_body_frame.evaluate(to_body(points, pose), values, reach);
+                   }).named(in_body_frame.name());
   if (in_body_frame.is_distance()) return moved.as_distance();
   if (!in_body_frame.enclosure()) return moved;
   return moved.with_enclosure(

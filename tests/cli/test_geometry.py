@@ -41,6 +41,15 @@ def test_a_closed_wall_never_leaks(case, seed):
     assert abs(result["boundary_flux"]["x_max"]) < 1e-6
 
 
+def test_an_open_mesh_of_no_thickness_is_a_wall_or_an_electrode(case):
+    Path("m.obj").write_text("v .41 -1 -1\nv .41 3 -1\nv .41 -1 4\nf 1 2 3\n")
+    path = case('[[solid]]\nmesh = "m.obj"\nthin = true\n' + THROUGH)
+    assert abs(report(path)["boundary_flux"]["x_max"]) < 1e-6
+    assert report(path, "solid.dirichlet=1")["boundary_flux"]["x_max"] == pytest.approx(
+        1 / 0.59, 1e-4
+    )
+
+
 def test_a_wall_leaks_when_asked(case):
     path = case('[[solid]]\nlevel_set = "abs(x-.51)-.001"\nseal = false\n' + THROUGH)
     assert report(path)["boundary_flux"]["x_max"] > 0.9

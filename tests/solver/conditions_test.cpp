@@ -29,6 +29,16 @@ TEST(Conditions, AHeatedVesselLosesThroughItsWallWhatItMakes) {
   EXPECT_NEAR(solved.at(middle), 0.4 + 0.16, 0.01);  // p = 2R/a + R² − r²
 }
 
+TEST(Conditions, ANarrowChargeFromAFunctorObeysGauss) {
+  Problem problem;
+  problem.boundary[x_min] = Boundary::dirichlet(0);
+  const Solved solved(Grid(cube(16)), problem, on_host([](Vec3 p) {
+                        return std::exp(-dot(p - middle, p - middle) / 8e-4) /
+                               std::pow(8e-4 * pi, 1.5);
+                      }));
+  EXPECT_NEAR(solved.solver.fluxes(solved.p).boundary[x_min], 1, 0.01);
+}
+
 TEST(Conditions, SurfacesArePutOnOneLevel) {
   Problem problem;
   problem.air = half_space({0, 0.52, 0}, {0, -1, 0});

@@ -26,14 +26,15 @@ TEST(SlowMedia, AggregationFindsTheSolutionOfTheTiles) {
     RandomCase sample(seed);
     sample.add_plate();
     const Function source = on_host([](Vec3 p) { return std::sin(5 * p.x) + p.y; });
-    Options options = in_double();
+    Options options = in_double(1e-12);  // a plate can all but seal a pocket
     options.aggregation = false;
     const std::vector<double> on_tiles =
         to_host(Solved(sample.grid, sample.problem, source, options).p);
     options.aggregation = true;
     const Solved solved(sample.grid, sample.problem, source, options);
+    const std::vector<double>& history = solved.result.history;
     EXPECT_TRUE(solved.result.converged() && solved.result.aggregated) << "seed " << seed;
-    EXPECT_LE(solved.result.iterations, 25) << "seed " << seed;
+    EXPECT_LE(history[std::min<std::size_t>(25, history.size()) - 1], 1e-10) << "seed " << seed;
     EXPECT_LT(largest_difference(to_host(solved.p), on_tiles), 1e-6 * largest(on_tiles))
         << "seed " << seed;
   }

@@ -6,7 +6,7 @@
 namespace octomg::test {
 
 Options splitting(bool splits, Cycle cycle = Cycle::automatic, Krylov krylov = Krylov::fcg) {
-  Options options = in_double();
+  Options options = in_double(1e-12);  // a plate can all but seal a pocket
   options.split_cells = splits;
   options.cycle = cycle;
   options.krylov = krylov;

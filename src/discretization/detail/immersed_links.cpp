@@ -211,6 +211,7 @@ void add_immersed_links(Discretization& discrete, const RoughLinks& rough,
   if (shapes.empty() && discrete.problem.cell_kinds.size() == 0) return;
   ImmersedLinks links(discrete, shapes, found);
   std::vector<Index> lines;
+  lines.reserve(hits.size());
   for (const Hit& hit : hits) lines.push_back(hit.cell * 6 + hit.side);
   const std::vector<LineEnds> ends = ends_of(discrete, lines);
   for (Index first = 0, last = 0; first < length(hits); first = last) {

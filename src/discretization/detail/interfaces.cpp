@@ -177,7 +177,7 @@ struct FitGradients {
       double sum = 0;
       for (int k = 0; k < 4; ++k) sum += system[k][4] * terms[n][k];
       out.weights[n] = static_cast<float>(weights[n] * sum * norm(projected));
-      total += fabs(out.weights[n]);
+      total += fabs(double{out.weights[n]});
     }
     for (float& weight : out.weights) weight = total < 20 ? weight : 0;
     return is_plane && total < 20;

@@ -22,38 +22,54 @@ void find_spikes(Index count, const CellOf& cell_of, const IsSpike& is_spike,
       });
 }
 
+struct TileSize {
+  double peak, sum, cells;
+};
+
 /// A functor can only be judged by its values: these are its spikes, unless they are everywhere.
 std::vector<RoughCell> spikes_in(const Grid& on_grid, const Array<const CellKind>& kinds,
                                  const CellField& values) {
   const GridView grid = on_grid.view();
-  const auto peaks = uninitialized<double>("tile_peaks", on_grid.tile_count());
-  double highest = 0;
-  Kokkos::parallel_reduce(
-      "octomg::tile_peaks", Range(0, length(peaks)),
-      KOKKOS_LAMBDA(Index tile, double& most) {
-        double peak = 0;
-        for (Index cell = tile * tile_cells; cell < (tile + 1) * tile_cells; ++cell)
-          peak = greater(peak, kinds(cell) == CellKind::fluid ? fabs(values(cell)) : 0);
-        peaks(tile) = peak;
-        most = greater(most, peak);
-      },
-      Kokkos::Max<double>(highest));
+  const auto sizes = uninitialized<TileSize>("tile_sizes", on_grid.tile_count());
+  Kokkos::parallel_for(
+      "octomg::tile_peaks", Range(0, length(sizes)), KOKKOS_LAMBDA(Index tile) {
+        TileSize size{0, 0, 0};
+        for (Index cell = tile * tile_cells; cell < (tile + 1) * tile_cells; ++cell) {
+          if (kinds(cell) != CellKind::fluid) continue;
+          const double value = fabs(values(cell));
+          size = {greater(size.peak, value), size.sum + value, size.cells + 1};
+        }
+        sizes(tile) = size;
+      });
+  TileSize all{0, 0, 0};
+  for (const TileSize& size : to_host(sizes))
+    all = {std::max(all.peak, size.peak), all.sum + size.sum, all.cells + size.cells};
+  const double highest = all.peak;
+  if (!(highest * all.cells > 8 * all.sum)) return {};
   const auto is_spike = KOKKOS_LAMBDA(Index index) {
     if (kinds(index) != CellKind::fluid || !(2 * fabs(values(index)) > highest)) return false;
-    const CellAt cell = cell_from_index(index);
-    bool stands_out = false;
-    for (int side = 0; side < 6; ++side) {
-      const CellAt other = grid.topology.across(cell, side);
-      stands_out =
-          stands_out || (grid.is_peer(cell, other) && kinds(other.index()) == CellKind::fluid &&
-                         2 * fabs(values(other.index())) < fabs(values(index)));
+    // Along some axis it has died away three and four cells off, which no wave has at both.
+    for (int axis = 0; axis < 3; ++axis) {
+      int quiet = 0;
+      int loud = 0;
+      for (int side = 2 * axis; side < 2 * axis + 2; ++side) {
+        CellAt cell = cell_from_index(index);
+        for (int step = 1; step <= 4; ++step) {
+          const CellAt next = grid.beside(cell, side);
+          if (!grid.is_peer(cell, next) || kinds(next.index()) != CellKind::fluid) break;
+          cell = next;
+          if (step > 2) ++(20 * fabs(values(cell.index())) < fabs(values(index)) ? quiet : loud);
+        }
+      }
+      if (quiet >= 2 && loud == 0) return true;
     }
-    return stands_out;
+    return false;
   };
   // A few cells hold a narrow peak. More of them are a pattern that the caller has drawn by cells.
   constexpr int few = 512;
   const Array<Index> high_tiles = select(
-      "high_tiles", length(peaks), KOKKOS_LAMBDA(Index tile) { return 2 * peaks(tile) > highest; });
+      "high_tiles", length(sizes),
+      KOKKOS_LAMBDA(Index tile) { return 2 * sizes(tile).peak > highest; });
   if (length(high_tiles) > few / 8) return {};
   const auto cell_of = KOKKOS_LAMBDA(Index n) {
     return high_tiles(n / tile_cells) * tile_cells + n % tile_cells;

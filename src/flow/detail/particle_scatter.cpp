@@ -50,7 +50,8 @@ struct ScatterToBricks {
       const Vec3 y = weights.along(1);
       const Vec3 z = weights.along(2);
       unrolled<9>([&](int line) {
-        const Quad middle = value + step(1) * (line % 3 - 1) + step(2) * (line / 3 - 1);
+        const int layer = line / 3;
+        const Quad middle = value + step(1) * (line % 3 - 1) + step(2) * (layer - 1);
         const double weight = y[line % 3] * z[line / 3];
         Quad* const row = corner + 10 * (line % 3) + 100 * (line / 3);
         row[0] = row[0] + (middle - step(0)) * (weight * x.x);

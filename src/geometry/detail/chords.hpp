@@ -30,7 +30,12 @@ struct DipTest {
   DipTest(const Surface& surface, double h, double reach)
       : zero(surface.zero()),
         spacing(surface.level_set().is_distance() ? 1.001 * h : Function::unlimited),
-        cap(0.999 * reach * spacing / 1.001) {}
+        cap(reach * h) {}
+
+  /// An open mesh is no distance, but its values stop there too.
+  OCTOMG_INLINE bool is_capped(double value) const {
+    return spacing < 2 * cap ? value > 0.999 * cap : fabs(value - cap) < 1e-12 * cap;
+  }
 
   /// The V that a sheet leaves bends the values by twice those at its two sides, where a thick body
   /// hardly bends them. With no value further along the line to tell by, the answer is yes.
@@ -38,9 +43,9 @@ struct DipTest {
                                 bool has_after) const {
     const double a = low[0];
     const double b = low[stride];
-    if (a <= zero || b <= zero || a + b > spacing) return false;
-    has_before = has_before && low[-stride] < cap;
-    has_after = has_after && low[2 * stride] < cap;
+    if (a <= zero || b <= zero || a + b > spacing || is_capped(a) || is_capped(b)) return false;
+    has_before = has_before && !is_capped(low[-stride]);
+    has_after = has_after && !is_capped(low[2 * stride]);
     const double at_a = has_before ? fabs(low[-stride] - 2 * a + b) - 0.75 * b : 0;
     const double at_b = has_after ? fabs(low[2 * stride] - 2 * b + a) - 0.75 * a : 0;
     return at_a + at_b >= 0;

@@ -33,10 +33,10 @@ Graph extended(const Graph& old, const std::vector<AddedEdge>& added,
   const GraphView from = old.view();
   const auto extra = to_device("added_edges", added);
   const auto anchors = to_device("added_anchors", new_anchors);
-  const Graph graph{uninitialized<int>("first_edge", rows + 1),
-                    {},
-                    uninitialized<Edge>("edges", length(old.edges) + length(added)),
-                    uninitialized<float>("anchors", rows)};
+  Graph graph{uninitialized<int>("first_edge", rows + 1),
+              {},
+              uninitialized<Edge>("edges", length(old.edges) + length(added)),
+              uninitialized<float>("anchors", rows)};
   const Index count = length(added);
   Kokkos::parallel_for(
       "octomg::extend_graph", Range(0, rows + 1), KOKKOS_LAMBDA(Index row) {

@@ -127,11 +127,8 @@ class EngineIn final : public Engine {
 
   void reserve_vectors(const Operators& operators) {
     const Grid& grid = operators.hierarchy.grid();
-    if (operators.starts_aggregated) {
-      iteration<double>(grid);
-    } else {
-      iteration<Real>(grid);
-    }
+    if (operators.starts_aggregated) iteration<double>(grid);
+    if (!operators.starts_aggregated) iteration<Real>(grid);
   }
 
   /// Returns false if aggregation should go on from x. Each solve finds that out afresh, so that
