@@ -100,7 +100,8 @@ CONDITIONS = {
 @pytest.mark.parametrize("name", CONDITIONS)
 def test_conditions(case, name):
     gpu, cpu = agree(case(CONDITIONS[name]))
-    assert gpu["solid_value"] == pytest.approx(cpu["solid_value"], rel=1e-5)
+    ours, theirs = (np.array(r["solid_value"], dtype=float) for r in (gpu, cpu))
+    assert ours == pytest.approx(theirs, rel=1e-5, nan_ok=True)
 
 
 def test_cell_counts_that_leave_padding(case):

@@ -60,7 +60,7 @@ struct LabelParts {
   const int* tiles;
   BlockParts* parts;
   int* counts;
-  bool keeps_all;
+  float kept_share;  ///< 1 if a cell has a part however strongly it is anchored, or else 0
 
   OCTOMG_FLATTEN void operator()(Index n) const {
     const int tile = tiles[n / tile_blocks];
@@ -68,11 +68,13 @@ struct LabelParts {
     const BlockWeights weights(matrix, tile, block);
     int place[8];  // among the cells that have a part
     int cells = 0;
-    for (int phase = 0; phase < 8; ++phase)
-      place[phase] = weights.extra[phase] < dominant_anchor * weights.mass(phase) ||
-                             (keeps_all && weights.extra[phase] > 0)
-                         ? cells++
-                         : -1;
+    for (int phase = 0; phase < 8; ++phase) {
+      const float as_bond = kept_share * weights.extra[phase];
+      place[phase] =
+          weights.extra[phase] - as_bond < dominant_anchor * (weights.mass(phase) + as_bond)
+              ? cells++
+              : -1;
+    }
     int part[8] = {};
     counts[n] = cells == 0 || merges_in_order(weights) ? lesser(cells, 1)
                                                        : partition(weights, place, cells, part);
@@ -208,9 +210,9 @@ PartGraph divide_into_parts(const Matrix<Real>& matrix, const Cover& cover, doub
   const auto parts =
       filled<BlockParts>("block_parts", Index{cover.tile_count} * tile_blocks, {0, ~0U});
   const auto first_row = uninitialized<int>("first_part", blocks + 1);
-  Kokkos::parallel_for(
-      "octomg::label_parts", all_blocks,
-      LabelParts<Real>{matrix, tiles, parts.data(), first_row.data(), cover.keeps_all});
+  Kokkos::parallel_for("octomg::label_parts", all_blocks,
+                       LabelParts<Real>{matrix, tiles, parts.data(), first_row.data(),
+                                        cover.keeps_all ? 1.0F : 0.0F});
   const int rows = counts_to_starts(first_row);
   number_parts(tiles, first_row, parts.data());
 
