@@ -3,6 +3,7 @@ project(octomg VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "Matrix-free multigrid for Poisson problems on adaptive octrees with cut cells")
 
 option(OCTOMG_BUILD_PROGRAM "Build the octomg program" ${PROJECT_IS_TOP_LEVEL})
+option(OCTOMG_BUILD_PYTHON "With the program, build the Python package" OFF)
 option(OCTOMG_BUILD_TESTS "Build the tests and examples" OFF)
 option(OCTOMG_BUILD_RESEARCH "Build the benchmarks and the experiment driver" OFF)
 option(OCTOMG_BUILD_PEERS "With the benchmarks, build the comparison with hypre" OFF)
@@ -19,13 +20,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endif()
 
-if(NOT TARGET Kokkos::kokkos)
-  find_package(Kokkos REQUIRED)
-endif()
-if(NOT TARGET Kokkos::kokkoskernels)
-  find_package(KokkosKernels REQUIRED)
-endif()
-
+include(cmake/find_kokkos.cmake)
 include(GNUInstallDirs)
 include(cmake/build_options.cmake)
 add_subdirectory(src)

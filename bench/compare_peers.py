@@ -64,7 +64,9 @@ class System:
             return [str(self.build / "octomg_peer_own"), solver, *self.problem, str(self.folder)]
         mpi = ["mpirun", "--allow-run-as-root", "--use-hwthread-cpus", "-np", str(CORES)]
         program = [str(self.build / "octomg_peer_hypre"), solver, str(settings), str(self.folder)]
-        return [*mpi, "-x", "OMP_NUM_THREADS=1", *program]
+        # With OpenMP's binding on, every rank would take the first CPU of its socket.
+        binding = ["--bind-to", "hwthread", "--map-by", "hwthread", "-x", "OMP_PROC_BIND=false"]
+        return [*mpi, *binding, "-x", "OMP_NUM_THREADS=1", *program]
 
     def run(self, solver: str, settings: int = 0) -> Run:
         printed = subprocess.check_output(self.command(solver, settings), text=True).split()

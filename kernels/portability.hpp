@@ -24,6 +24,11 @@
 #define OCTOMG_FLATTEN [[gnu::flatten]]
 #endif
 
+// A build for any x86-64 has each SIMD kernel twice, and takes the AVX2 one where the CPU has that.
+#if defined(OCTOMG_PORTABLE) && defined(__x86_64__) && !defined(__AVX__)
+#define OCTOMG_CHOOSES_AVX2
+#endif
+
 // For a function that a flattened kernel seldom calls, and that would crowd its inner loop.
 #if OCTOMG_HAS_SIMD
 #define OCTOMG_RARE [[gnu::noinline]]

@@ -1,15 +1,17 @@
 # The library. Headers are included as octomg/TOPIC/..., in the build tree as when installed.
-set(library_topics core grid geometry discretization hierarchy solver flow)
+set(library_topics core grid geometry discretization hierarchy solver flow arrays images)
 
 set(include_root ${PROJECT_BINARY_DIR}/include)
 file(MAKE_DIRECTORY ${include_root}/octomg)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/kernels ${include_root}/octomg/kernels SYMBOLIC)
-foreach(entry ${library_topics} io case octomg.hpp)
+foreach(entry ${library_topics} io case cli octomg.hpp)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${include_root}/octomg/${entry} SYMBOLIC)
 endforeach()
 
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/bindings/c/octomg.h ${include_root}/octomg/octomg.h SYMBOLIC)
+
 list(TRANSFORM library_topics APPEND /*.cpp OUTPUT_VARIABLE patterns)
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns} bindings/c/*.cpp)
 add_library(octomg ${sources})
 # These hold the solver's kernels and take longest, so they stay out of unity files.
 set(heavy solver/detail/engine.cpp solver/detail/leaf_operator.cpp solver/detail/multigrid.cpp
@@ -22,15 +24,25 @@ octomg_configure(octomg)
 target_include_directories(octomg PUBLIC $<BUILD_INTERFACE:${include_root}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(octomg PUBLIC Kokkos::kokkos Kokkos::kokkoskernels)
 
+# For C and Fortran, whose compilers must not see Kokkos's flags.
+add_library(octomg_c INTERFACE)
+add_library(octomg::c ALIAS octomg_c)
+set_target_properties(octomg_c PROPERTIES EXPORT_NAME c)
+target_include_directories(octomg_c INTERFACE $<BUILD_INTERFACE:${include_root}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(octomg_c INTERFACE $<LINK_ONLY:octomg::octomg>)
+include(${PROJECT_SOURCE_DIR}/cmake/octomgFortran.cmake)
+octomg_add_fortran_module(${CMAKE_CURRENT_SOURCE_DIR}/bindings/fortran/octomg.f90)
+
 if(OCTOMG_BUILD_PROGRAM OR OCTOMG_BUILD_TESTS)
   # A target of their own, so that the tests can fuzz them under the sanitizers.
   find_package(fmt REQUIRED)
+  find_package(Iconv REQUIRED)
   find_package(ZLIB REQUIRED)
-  file(GLOB mesh_readers CONFIGURE_DEPENDS io/read/meshes/*.cpp io/read/text_file.cpp)
-  add_library(octomg_mesh_readers STATIC ${mesh_readers})
-  octomg_configure(octomg_mesh_readers HOST_ONLY)
-  target_include_directories(octomg_mesh_readers PUBLIC ${include_root})
-  target_link_libraries(octomg_mesh_readers PRIVATE fmt::fmt ZLIB::ZLIB)
+  file(GLOB parsers CONFIGURE_DEPENDS io/read/meshes/*.cpp io/read/images/samples.cpp io/read/text_file.cpp)
+  add_library(octomg_parsers STATIC ${parsers})
+  octomg_configure(octomg_parsers HOST_ONLY)
+  target_include_directories(octomg_parsers PUBLIC ${include_root})
+  target_link_libraries(octomg_parsers PUBLIC fmt::fmt PRIVATE Iconv::Iconv ZLIB::ZLIB $<LINK_ONLY:octomg>)
 endif()
 
 if(NOT OCTOMG_BUILD_PROGRAM)
@@ -44,24 +56,42 @@ find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(Threads REQUIRED)
 find_library(DEFLATE_LIBRARY deflate REQUIRED)
-find_library(STB_LIBRARY stb REQUIRED)
+find_package(TIFF REQUIRED)
+enable_language(C)  # FindHDF5 needs it
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_library(ZIP_LIBRARY zip REQUIRED)
+find_path(ZIP_HEADERS zip.h REQUIRED)
+find_path(DEFLATE_HEADERS libdeflate.h REQUIRED)
+find_path(STB_HEADERS stb_image_write.h PATH_SUFFIXES stb REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS io/*.cpp)
-list(REMOVE_ITEM sources ${mesh_readers})
+list(REMOVE_ITEM sources ${parsers})
 add_library(octomg_io STATIC ${sources})
 octomg_configure(octomg_io HOST_ONLY)
 target_include_directories(octomg_io PUBLIC ${include_root})
-target_link_libraries(octomg_io PRIVATE octomg_mesh_readers assimp::assimp CLI11::CLI11 fmt::fmt $<LINK_ONLY:octomg>
-  nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${DEFLATE_LIBRARY} ${STB_LIBRARY})
+target_link_libraries(octomg_io PRIVATE octomg_parsers assimp::assimp CLI11::CLI11 fmt::fmt $<LINK_ONLY:octomg>
+  nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${DEFLATE_LIBRARY} ${ZIP_LIBRARY}
+  TIFF::TIFF HDF5::HDF5)
+target_include_directories(octomg_io SYSTEM PRIVATE ${ZIP_HEADERS} ${DEFLATE_HEADERS} ${STB_HEADERS})
+set_source_files_properties(io/pictures/stb.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Most of it is not hot, and these libraries are slow to optimise.
 set_source_files_properties(io/arguments.cpp io/write/report.cpp io/read/case_file.cpp io/read/toml_reader.cpp
-  io/read/output_table.cpp
+  io/read/output_table.cpp io/read/image_table.cpp
   PROPERTIES COMPILE_OPTIONS -O0)
 
-file(GLOB sources CONFIGURE_DEPENDS case/*.cpp cli/*.cpp)
-add_executable(octomg_program ${sources})
+# The commands, for the program and for Python.
+file(GLOB sources CONFIGURE_DEPENDS case/*.cpp cli/program.cpp)
+add_library(octomg_commands STATIC ${sources})
+octomg_configure(octomg_commands)
+target_compile_definitions(octomg_commands PUBLIC OCTOMG_VERSION="${PROJECT_VERSION}")
+target_link_libraries(octomg_commands PUBLIC octomg octomg_io)
+
+add_executable(octomg_program cli/main.cpp)
 octomg_configure(octomg_program)
 set_target_properties(octomg_program PROPERTIES OUTPUT_NAME octomg)
-target_compile_definitions(octomg_program PRIVATE OCTOMG_VERSION="${PROJECT_VERSION}")
-target_link_libraries(octomg_program PRIVATE octomg octomg_io)
+target_link_libraries(octomg_program PRIVATE octomg_commands)
 install(TARGETS octomg_program)
+
+if(OCTOMG_BUILD_PYTHON)
+  add_subdirectory(bindings/python)
+endif()

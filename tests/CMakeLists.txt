@@ -4,7 +4,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(octomg_tests ${sources})
 octomg_configure(octomg_tests)
 target_include_directories(octomg_tests PRIVATE .)
-target_link_libraries(octomg_tests PRIVATE octomg_paper octomg_mesh_readers GTest::gmock)
+target_link_libraries(octomg_tests PRIVATE octomg_paper octomg_parsers GTest::gmock)
 # The library does the heavy work; optimising the tests as well would only slow the build.
 if(CMAKE_BUILD_TYPE STREQUAL Release AND NOT OCTOMG_CUDA)
   target_compile_options(octomg_tests PRIVATE -O0)
@@ -22,7 +22,11 @@ set_tests_properties(device_form PROPERTIES
 
 # The program, the scripts and the packages are tested from outside, as users meet them.
 if(OCTOMG_PYTEST)
-  foreach(folder cli tools package)
+  set(folders cli tools package)
+  if(OCTOMG_BUILD_PYTHON)
+    list(APPEND folders python)
+  endif()
+  foreach(folder ${folders})
     add_test(NAME ${folder} COMMAND ${OCTOMG_PYTEST} tests/${folder} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${folder} PROPERTIES ENVIRONMENT OCTOMG_BUILD=${PROJECT_BINARY_DIR})
   endforeach()

@@ -52,7 +52,7 @@ constexpr bool names_its_reads<Kernel, decltype(Kernel{}.reads(std::declval<Look
     true;
 
 template <class Kernel>
-OCTOMG_FLATTEN [[gnu::noinline]] void run_in_simd_form(const Kernel kernel, TileList list) {
+OCTOMG_INLINE void run_on_tiles(const Kernel& kernel, TileList list) {
   for (int n = 0; n < list.count; ++n) {
     Lookahead::HaloPieces halo;
     Lookahead ahead(halo);
@@ -60,6 +60,28 @@ OCTOMG_FLATTEN [[gnu::noinline]] void run_in_simd_form(const Kernel kernel, Tile
       kernel.reads(ahead, list.tiles[lesser(n + Lookahead::tiles_ahead, list.count - 1)]);
     kernel(SimdTeam<typename Kernel::Value>{ahead}, list.tiles[n]);
   }
+}
+
+template <class Kernel>
+OCTOMG_FLATTEN [[gnu::noinline]] void run_as_built(const Kernel kernel, TileList list) {
+  run_on_tiles(kernel, list);
+}
+
+#ifdef OCTOMG_CHOOSES_AVX2
+template <class Kernel>
+OCTOMG_FLATTEN [[gnu::noinline, gnu::target("avx2,fma")]] void run_with_avx2(const Kernel kernel,
+                                                                             TileList list) {
+  run_on_tiles(kernel, list);
+}
+#endif
+
+template <class Kernel>
+void run_in_simd_form(const Kernel& kernel, TileList list) {
+#ifdef OCTOMG_CHOOSES_AVX2
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    return run_with_avx2(kernel, list);
+#endif
+  run_as_built(kernel, list);
 }
 #endif
 

@@ -12,11 +12,31 @@ namespace octomg::kernels {
 template <class T, int Width>
 using Vector [[gnu::vector_size(Width * sizeof(T))]] = T;
 
-#ifdef __AVX__
+#if defined(__AVX__) || defined(OCTOMG_CHOOSES_AVX2)
 constexpr int float_lanes = 8;
 #else
 constexpr int float_lanes = 4;
 #endif
+
+/// Picks lanes of a and then b by number.
+template <int... Lanes, class Pack>
+OCTOMG_INLINE Pack shuffled(Pack a, Pack b) {
+#if defined(__clang__) || __GNUC__ >= 12
+  return __builtin_shufflevector(a, b, Lanes...);
+#else
+  using Lane = std::conditional_t<sizeof a[0] == 4, std::int32_t, std::int64_t>;
+  return __builtin_shuffle(a, b, Vector<Lane, sizeof...(Lanes)>{Lanes...});
+#endif
+}
+
+template <class T>
+OCTOMG_INLINE Vector<T, 8> joined(Vector<T, 4> a, Vector<T, 4> b) {
+#if defined(__clang__) || __GNUC__ >= 12
+  return __builtin_shufflevector(a, b, 0, 1, 2, 3, 4, 5, 6, 7);
+#else
+  return Vector<T, 8>{a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3]};
+#endif
+}
 
 /// Four lanes are a *line* of blocks along x; eight are two lines, next to each other in y.
 template <class Value>
@@ -45,20 +65,17 @@ struct SimdRow {
     if constexpr (width == 4) {
       return read(address(origin()));
     } else {
-      return __builtin_shufflevector(read<4>(address(origin())),
-                                     read<4>(address(origin().moved(1, 1))), 0, 1, 2, 3, 4, 5, 6,
-                                     7);
+      return joined<Value>(read<4>(address(origin())), read<4>(address(origin().moved(1, 1))));
     }
   }
 
   /// Moves each line one block along x, taking the vacated lane from the next tile's line.
   OCTOMG_INLINE static Pack shifted(Pack own, Pack next, bool high) {
     if constexpr (width == 4) {
-      return high ? __builtin_shufflevector(own, next, 1, 2, 3, 4)
-                  : __builtin_shufflevector(next, own, 3, 4, 5, 6);
+      return high ? shuffled<1, 2, 3, 4>(own, next) : shuffled<3, 4, 5, 6>(next, own);
     } else {
-      return high ? __builtin_shufflevector(own, next, 1, 2, 3, 8, 5, 6, 7, 12)
-                  : __builtin_shufflevector(next, own, 3, 8, 9, 10, 7, 12, 13, 14);
+      return high ? shuffled<1, 2, 3, 8, 5, 6, 7, 12>(own, next)
+                  : shuffled<3, 8, 9, 10, 7, 12, 13, 14>(next, own);
     }
   }
 
@@ -82,10 +99,10 @@ struct SimdRow {
   /// Stores each block's value in its mirror image along an axis.
   OCTOMG_INLINE void store_mirrored(Value* cells, int phase, int axis, Pack value) const {
     if constexpr (width == 4) {
-      if (axis == 0) value = __builtin_shufflevector(value, value, 3, 2, 1, 0);
+      if (axis == 0) value = shuffled<3, 2, 1, 0>(value, value);
     } else {
-      if (axis == 0) value = __builtin_shufflevector(value, value, 3, 2, 1, 0, 7, 6, 5, 4);
-      if (axis == 1) value = __builtin_shufflevector(value, value, 4, 5, 6, 7, 0, 1, 2, 3);
+      if (axis == 0) value = shuffled<3, 2, 1, 0, 7, 6, 5, 4>(value, value);
+      if (axis == 1) value = shuffled<4, 5, 6, 7, 0, 1, 2, 3>(value, value);
     }
     SimdRow{(block ^ (3 << 2 * axis)) & -width}.store(cells, phase, value);
   }

@@ -2,20 +2,31 @@
 # The fallback Kokkos: 3.4.01 and its Kokkos Kernels, built from Debian's Trilinos source package,
 # because Debian 12's binary package is serial. Source this file after cuda.sh.
 
+# source_lists FROM TO. Turns every list of binary packages into one of sources, whatever its
+# distribution or mirror. Those that have no sources fail to update, which does no harm.
+source_lists() {
+  local file
+  for file in "$1"/sources.list "$1"/sources.list.d/*.{list,sources}; do
+    [[ -f $file ]] || continue
+    sed -E '/^deb-src /d; s/^deb /deb-src /; s/^Types:.*/Types: deb-src/' "$file" >"$2/${file##*/}"
+  done
+}
+
 # Downloads through a private source list derived from the system's, so no system file changes.
 unpack_kokkos() {
-  local source=$OCTOMG_DEPS/source work file
+  local source=$OCTOMG_DEPS/source work
   [[ -d $source ]] && return
-  say "downloading Kokkos from Debian's trilinos source package (166 MB)"
+  if ! command -v apt-get >/dev/null; then
+    say "no Kokkos was found, and there is no apt to fetch one. Install Kokkos with OpenMP and" \
+      "Kokkos Kernels, as by Spack or a module, and put both on CMAKE_PREFIX_PATH"
+    return 1
+  fi
+  say "downloading Kokkos from the system's trilinos source package (166 MB)"
   need_packages dpkg-dev xz-utils
   mkdir -p "$OCTOMG_DEPS"
   work=$(mktemp -d "$OCTOMG_DEPS/download.XXXXXX")
   mkdir -p "$work/parts" "$work/lists/partial" "$work/source"
-  for file in /etc/apt/sources.list /etc/apt/sources.list.d/*.{list,sources}; do
-    if [[ -f $file ]] && grep -q debian "$file"; then
-      sed -E 's/^deb /deb-src /; s/^Types:.*/Types: deb-src/' "$file" >"$work/parts/${file##*/}"
-    fi
-  done
+  source_lists /etc/apt "$work/parts"
   local apt=(apt-get -o Dir::Etc::SourceList=/dev/null -o Dir::Etc::SourceParts="$work/parts"
     -o Dir::State::Lists="$work/lists" -o Dir::Cache="$work/cache")
   quietly "${apt[@]}" update || say "continuing with the source lists that arrived"

@@ -21,8 +21,8 @@ quietly() {
 }
 
 need_packages() {
-  if ! command -v dpkg-query >/dev/null; then
-    say "this is not Debian; assuming the equivalents of these are installed: $*"
+  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+    say "there is no apt here; install what Debian calls $*"
     return
   fi
   local missing=() package as_root=()
@@ -40,14 +40,14 @@ need_packages() {
 
 need_build_packages() {
   need_packages g++ cmake ninja-build git libcli11-dev libtomlplusplus-dev nlohmann-json3-dev \
-    libfmt-dev libassimp-dev libstb-dev zlib1g-dev libdeflate-dev
+    libfmt-dev libassimp-dev libstb-dev zlib1g-dev libdeflate-dev libhdf5-dev libtiff-dev libzip-dev
 }
 
 # Puts a virtual environment with requirements.txt first on PATH.
 need_python() {
   local venv=$OCTOMG_DEPS/venv
   if ! cmp -s "$OCTOMG_ROOT/requirements.txt" "$venv/requirements.txt"; then
-    need_packages python3 python3-venv
+    need_packages python3 python3-dev python3-venv
     say "installing the Python packages"
     quietly python3 -m venv "$venv"
     quietly "$venv/bin/pip" install --no-compile -r "$OCTOMG_ROOT/requirements.txt"

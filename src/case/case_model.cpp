@@ -1,5 +1,6 @@
 #include "octomg/case/case_model.hpp"
 
+#include "octomg/case/memory_estimate.hpp"
 #include "octomg/core/detail/memory.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/io/checkpoint.hpp"
@@ -47,14 +48,6 @@ std::vector<Refinement> rules_of(const io::Case& settings, double time) {
   return rules;
 }
 
-/// The peak memory of `octomg solve` for each cell, but for that of cut tiles.
-double bytes_per_cell(const io::Case& settings) {
-  const bool writes = !settings.output.directory.empty();
-  return 44 + (settings.solver.precision == Precision::double_ ? 20 : 0) +
-         (settings.velocity ? 28 : 0) + (writes ? (settings.velocity ? 64 : 28) : 0) +
-         (settings.beta.varies_in_space() || !settings.materials.empty() ? 56 : 0);
-}
-
 }  // namespace
 
 VectorFunction function_of(const io::Formulas& formulas, double time) {
@@ -70,6 +63,7 @@ CaseModel::CaseModel(io::Case settings, io::Console& console)
       hash_(io::hash_bytes(case_.identity.data(), case_.identity.size())) {
   domain_.validate();
   case_.solver.validate();
+  if (case_.image) image_.emplace(domain_, *case_.image, case_.image_betas);
   for (const io::SolidEntry& solid : case_.solids)
     solids_.emplace_back(solid.shape, domain_, hash_, console).body.seal = solid.seal;
   for (const io::MaterialEntry& material : case_.materials)
@@ -88,13 +82,22 @@ bool CaseModel::is_the_papers() const {
 }
 
 Grid CaseModel::grid(io::Console& console) const {
+  const MemoryEstimate estimate(case_, problem(), image_ ? &*image_ : nullptr);
+  estimate.require_room_for(domain_);
+  Grid grid = refined_grid(estimate.most_cells(), console);
+  if (grid.levels() > 0) estimate.require_room_for(grid);
+  return grid;
+}
+
+Grid CaseModel::refined_grid(Index room, io::Console& console) const {
   std::vector<Refinement> rules = rules_of(case_, 0);
   for (const std::vector<CaseShape>* shapes : {&solids_, &materials_}) {
     for (const CaseShape& shape : *shapes)
       rules.push_back(Refinement::solid(shape.at_start, shape.body.refine, shape.body.band));
   }
-  const auto room = static_cast<Index>(detail::memory_capacity() / bytes_per_cell(case_));
-  Grid asked(domain_, rules, room);
+  // A grid itself takes little memory, and a refusal can give a true figure once it is there.
+  Grid asked(domain_, rules, std::max(room, std::min(16 * room, Index{1} << 28)));
+  if (asked.cell_count() > room) return asked;
   if (!case_.level_surfaces.value_or(!is_the_papers())) return asked;
   if (case_.level_surfaces) return with_level_surfaces(asked, problem(), room);
   try {
@@ -113,7 +116,7 @@ Grid CaseModel::grid(io::Console& console) const {
 
 Problem CaseModel::problem() const {
   Problem problem;
-  problem.beta = formula(case_.beta);
+  problem.beta = image_ ? image_->beta() : formula(case_.beta);
   problem.alpha = formula(case_.alpha);
   problem.sampling = static_cast<Sampling>(case_.sampling);
   problem.air = optional_function(case_.air);
@@ -132,6 +135,12 @@ Problem CaseModel::problem() const {
                                  optional_function(entry.alpha), optional_function(entry.source)});
   }
   return problem;
+}
+
+Problem CaseModel::problem_on(const Grid& grid) const {
+  Problem posed = problem();
+  if (image_) posed.cell_kinds = image_->cell_kinds(grid);
+  return posed;
 }
 
 void CaseModel::check_shapes(const Grid& grid, io::Console& console) const {

@@ -14,7 +14,7 @@ class CaseModel {
 
   /// The grid and the problem at time 0.
   Grid grid(io::Console& console) const;
-  Problem problem() const;
+  Problem problem_on(const Grid& grid) const;
   Scene scene() const;
 
   /// Of the settings and meshes that decide a flow's results.
@@ -25,11 +25,14 @@ class CaseModel {
 
  private:
   bool is_the_papers() const;
+  Grid refined_grid(Index room, io::Console& console) const;
+  Problem problem() const;  ///< without what depends on the grid
 
   io::Case case_;
   Domain domain_;
   std::uint64_t hash_;
   std::vector<CaseShape> solids_, materials_;
+  std::optional<ImageMedium> image_;
 };
 
 VectorFunction function_of(const io::Formulas& formulas, double time = 0);

@@ -5,10 +5,12 @@
 #include "octomg/case/commands.hpp"
 #include "octomg/case/pictures.hpp"
 #include "octomg/case/results.hpp"
+#include "octomg/case/snapshots.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/io/checkpoint.hpp"
 #include "octomg/io/write/output_file.hpp"
 #include "octomg/io/write/vtk_file.hpp"
+#include "octomg/io/write/vtkhdf_file.hpp"
 
 namespace octomg::cli {
 namespace {
@@ -31,6 +33,9 @@ class FlowRun {
     if (resume && directory_.empty())
       throw InputError("--resume needs output.directory, where the checkpoint is");
 
+    scene_.solver.on_iteration = [&console](int /*iteration*/, double /*residual*/) {
+      console.check_in();
+    };
     console.check_report_folder();
     saved_.case_hash = model_.hash();
     if (resume && std::filesystem::exists(checkpoint_path())) {
@@ -38,7 +43,7 @@ class FlowRun {
     } else {
       if (resume) console.note("there is no checkpoint yet; starting from the beginning");
       console.progress("projecting the initial velocity");
-      flow_.emplace(scene_);
+      flow_ = std::make_shared<Flow>(scene_);
       model_.check_shapes(flow_->solver().grid(), console);
       if (!directory_.empty()) keep_old_checkpoint();
       if (!directory_.empty()) save();
@@ -46,7 +51,7 @@ class FlowRun {
     take_stock();
   }
 
-  bool run() {
+  Outcome run() {
     const int first = done();
     while (done() < case_.flow.frames && saved_.last.converged()) {
       if (!try_to_advance()) break;
@@ -59,7 +64,9 @@ class FlowRun {
       if (saved_.last.converged() && (done() % case_.flow.checkpoint_every == 0 || is_last)) save();
     }
     finish();
-    return saved_.last.converged();
+    if (saved_.last.status == Status::diverged) return {};
+    return {
+        saved_.last.converged(), {flow_, &flow_->solver()}, flow_->pressure(), flow_->velocity()};
   }
 
  private:
@@ -77,7 +84,7 @@ class FlowRun {
     }
     console_.note(text("resuming after frame ", done()));
     checkpointed_ = done();
-    flow_.emplace(scene_, std::exchange(saved_.state, {}));
+    flow_ = std::make_shared<Flow>(scene_, std::exchange(saved_.state, {}));
     for (const std::string& warning : saved_.warnings) console_.warn(warning);
   }
 
@@ -162,17 +169,37 @@ class FlowRun {
       io::write_file(directory_ / frame_name(done(), "_probes.csv"),
                      [&](std::ostream& out) { out << io::to_csv(report_.probes); });
     }
-    if (!case_.output.vtk) return;
-    io::write_vtu(directory_ / frame_name(done(), ".vtu"),
-                  take_snapshot(flow_->solver(), flow_->pressure(), flow_->velocity(), true));
-    std::vector<std::pair<double, std::string>> series;
+    if (case_.output.surfaces)
+      write_surfaces(directory_ / frame_name(done(), "_surfaces.csv"), flow_->solver(),
+                     flow_->pressure());
+    if (case_.output.vtk) write_fields();
+  }
+
+  void write_fields() const {
+    const bool is_hdf = case_.output.is_hdf;
+    const auto name = [&](int number) { return frame_name(number, is_hdf ? ".vtkhdf" : ".vtu"); };
+    io::Series series;
     for (int number = 1; number <= done(); ++number) {
-      const bool belongs = number % case_.output.stride == 0 || number == done();
-      if (belongs && std::filesystem::exists(directory_ / frame_name(number, ".vtu"))) {
-        series.emplace_back(saved_.frames[number - 1].time, frame_name(number, ".vtu"));
-      }
+      if (number == done() ||
+          (number % case_.output.stride == 0 && std::filesystem::exists(directory_ / name(number))))
+        series.emplace_back(saved_.frames[number - 1].time, name(number));
     }
-    io::write_pvd(directory_ / "flow.pvd", series);
+    const io::Snapshot snapshot =
+        take_snapshot(flow_->solver(), flow_->pressure(), flow_->velocity(), true);
+    if (is_hdf) {
+      io::write_vtkhdf(directory_ / name(done()), snapshot, !may_refine());
+      io::write_series(directory_ / "flow.vtkhdf.series", series);
+    } else {
+      io::write_vtu(directory_ / name(done()), snapshot);
+      io::write_pvd(directory_ / "flow.pvd", series);
+    }
+  }
+
+  /// The files of a series must all be of one kind.
+  bool may_refine() const {
+    return !case_.refine.empty() || scene_.vorticity ||
+           std::any_of(scene_.bodies.begin(), scene_.bodies.end(),
+                       [](const Body& body) { return body.refine > 0; });
   }
 
   /// A pose's origin is a mesh's centre, but may be anywhere for a level set.
@@ -200,26 +227,26 @@ class FlowRun {
     report.frames = saved_.frames;
     report.warnings = console_.warnings();
     console_.summarize(report);
-    console_.publish(report);
+    console_.publish(io::to_json(report));
     if (!directory_.empty()) console_.announce("frames", directory_);
   }
 
   io::Console& console_;
   const CaseModel model_;
   const io::Case& case_;
-  const Scene scene_ = model_.scene();
+  Scene scene_ = model_.scene();
   const Painter painter_{case_, io::Shown::speed};
   std::filesystem::path directory_;
   const io::OutputDirectory lock_{directory_, true};
   io::Report report_;
   int checkpointed_ = 0;
   io::Checkpoint saved_;
-  std::optional<Flow> flow_;
+  std::shared_ptr<Flow> flow_;
 };
 
 }  // namespace
 
-bool flow(io::Case settings, bool resume, io::Console& console) {
+Outcome flow(io::Case settings, bool resume, io::Console& console) {
   return FlowRun(std::move(settings), resume, console).run();
 }
 

@@ -1,19 +1,10 @@
 #include "octomg/case/results.hpp"
 
 #include "octomg/core/detail/memory.hpp"
+#include "octomg/io/write/output_file.hpp"
 #include "octomg/octomg.hpp"
 
 namespace octomg::cli {
-namespace {
-
-std::array<double, 3> array_of(Vec3 a) { return {a.x, a.y, a.z}; }
-
-std::vector<float> plain_floats(const CellField& field) {
-  const std::vector<double> values = to_plain_order(Items::cells, field);
-  return {values.begin(), values.end()};
-}
-
-}  // namespace
 
 io::Report describe(const Solver& solver, const CellField& pressure, const Result& result) {
   io::Report report;
@@ -33,35 +24,13 @@ io::Report describe(const Solver& solver, const CellField& pressure, const Resul
   return report;
 }
 
-io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
-                           const FaceField& velocity, bool with_vorticity) {
-  const Grid& grid = solver.grid();
-  const Domain& domain = grid.domain();
-  io::Snapshot snapshot{
-      {}, to_plain_order(Items::cells, pressure), plain_floats(solver.fluid_fractions()), {}, {}};
-  for (const auto& [level, at] : grid.tiles()) {
-    const double h = std::ldexp(domain.cell_size(), -level);
-    const Int3 left = domain.cells * (1 << level) - at * 8;
-    snapshot.tiles.push_back({array_of(domain.lower + to_vec3(at) * (8 * h)),
-                              h,
-                              level,
-                              {std::min(left.x, 8), std::min(left.y, 8), std::min(left.z, 8)}});
-  }
-  if (with_vorticity) snapshot.vorticity = plain_floats(vorticity(grid, velocity));
-  const std::vector<CellKind> kinds = detail::to_host(solver.cell_kinds());
-  const std::vector<Vec3> centred = velocity.size() > 0
-                                        ? detail::to_host(cell_velocities(solver, velocity))
-                                        : std::vector<Vec3>();
-  snapshot.velocity.reserve(3 * centred.size());
-  for (Index n = 0; n < grid.cell_count(); ++n) {
-    const Index cell = field_index(Items::cells, n);
-    for (int axis = 0; axis < 3 && !centred.empty(); ++axis)
-      snapshot.velocity.push_back(static_cast<float>(centred[cell][axis]));
-    if (kinds[cell] == CellKind::fluid) continue;
-    snapshot.pressure[n] = 0;
-    if (with_vorticity) snapshot.vorticity[n] = 0;
-  }
-  return snapshot;
+void write_surfaces(const std::filesystem::path& path, const Solver& solver,
+                    const CellField& pressure) {
+  std::vector<io::SurfaceRow> rows;
+  for (const auto& [solid, at, normal, area, value, flux] : surface_patches(solver, pressure))
+    rows.push_back(
+        {1.0 * solid, at.x, at.y, at.z, normal.x, normal.y, normal.z, area, value, flux});
+  io::write_file(path, [&](std::ostream& out) { out << io::to_csv(rows); });
 }
 
 std::vector<io::Probe> read_probes(const io::OutputEntry& output, const Solver& solver,

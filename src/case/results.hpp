@@ -2,7 +2,6 @@
 #pragma once
 
 #include "octomg/io/read/case_file.hpp"
-#include "octomg/io/snapshot.hpp"
 #include "octomg/io/write/report.hpp"
 #include "octomg/solver/solver.hpp"
 
@@ -11,10 +10,10 @@ namespace octomg::cli {
 /// The keys that every report has, but for the times and the warnings.
 io::Report describe(const Solver& solver, const CellField& pressure, const Result& result);
 
-/// `velocity` may be empty.
-io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
-                           const FaceField& velocity, bool with_vorticity);
+void write_surfaces(const std::filesystem::path& path, const Solver& solver,
+                    const CellField& pressure);
 
+/// `velocity` may be empty.
 std::vector<io::Probe> read_probes(const io::OutputEntry& output, const Solver& solver,
                                    const CellField& pressure, const FaceField& velocity);
 

@@ -2,14 +2,45 @@
 #include "octomg/case/commands.hpp"
 #include "octomg/case/pictures.hpp"
 #include "octomg/case/results.hpp"
+#include "octomg/case/snapshots.hpp"
 #include "octomg/core/detail/stopwatch.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/io/write/output_file.hpp"
 #include "octomg/io/write/vtk_file.hpp"
+#include "octomg/io/write/vtkhdf_file.hpp"
 
 namespace octomg::cli {
+namespace {
 
-bool solve(io::Case settings, io::Console& console) {
+void write_files(const io::OutputEntry& output, const Painter& painter, const Pictured& solved,
+                 const io::Report& report, io::Console& console) {
+  const auto write = [&](const char* label, const char* name, const auto& writer) {
+    console.progress("writing " + (output.directory / name).string());
+    writer(output.directory / name);
+    console.announce(label, output.directory / name);
+  };
+  if (!report.probes.empty()) {
+    write("probes", "probes.csv", [&](const auto& path) {
+      io::write_file(path, [&](std::ostream& out) { out << io::to_csv(report.probes); });
+    });
+  }
+  if (output.surfaces)
+    write("surfaces", "surfaces.csv",
+          [&](const auto& path) { write_surfaces(path, solved.solver, solved.pressure); });
+  if (output.vtk) {
+    write("paraview", output.is_hdf ? "solution.vtkhdf" : "solution.vtu", [&](const auto& path) {
+      const io::Snapshot snapshot = take_snapshot(solved.solver, solved.pressure, solved.velocity,
+                                                  painter.shown() == io::Shown::vorticity);
+      output.is_hdf ? io::write_vtkhdf(path, snapshot) : io::write_vtu(path, snapshot);
+    });
+  }
+  write("picture", output.is_volume ? "volume.png" : "slice.png",
+        [&](const auto& path) { painter.paint(path, solved); });
+}
+
+}  // namespace
+
+Outcome solve(io::Case settings, io::Console& console) {
   using detail::text;
   detail::Stopwatch watch;
   const CaseModel model(std::move(settings), console);
@@ -26,7 +57,7 @@ bool solve(io::Case settings, io::Console& console) {
   options.on_iteration = [&](int iteration, double residual) {
     console.progress(text("iteration ", iteration, ", residual ", residual));
   };
-  Solver solver(grid, model.problem(), options);
+  Solver solver(grid, model.problem_on(grid), options);
   const double setup_seconds = watch.lap();
 
   model.check_shapes(grid, console);
@@ -65,26 +96,11 @@ bool solve(io::Case settings, io::Console& console) {
   console.warn_about(result, options);
   report.warnings = console.warnings();
   console.summarize(report);
-  console.publish(report);
+  console.publish(io::to_json(report));
 
-  if (!directory.empty()) {
-    console.progress("writing to " + directory.string());
-    if (!report.probes.empty()) {
-      io::write_file(directory / "probes.csv",
-                     [&](std::ostream& out) { out << io::to_csv(report.probes); });
-      console.announce("probes", directory / "probes.csv");
-    }
-    if (given.output.vtk) {
-      io::write_vtu(
-          directory / "solution.vtu",
-          take_snapshot(solver, pressure, velocity, painter.shown() == io::Shown::vorticity));
-      console.announce("paraview", directory / "solution.vtu");
-    }
-    const auto picture = directory / (given.output.is_volume ? "volume.png" : "slice.png");
-    painter.paint(picture, {solver, pressure, velocity});
-    console.announce("picture", picture);
-  }
-  return result.converged();
+  if (!directory.empty())
+    write_files(given.output, painter, {solver, pressure, velocity}, report, console);
+  return {result.converged(), std::make_shared<Solver>(std::move(solver)), pressure, velocity};
 }
 
 }  // namespace octomg::cli

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "octomg/flow/detail/cell_velocity.hpp"
 #include "octomg/flow/detail/staged_velocity.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
 
@@ -61,28 +62,17 @@ double kinetic_energy(const Solver& solver, const Array<const double>& velocity)
 }
 
 Array<Vec3> cell_velocities(const Solver& solver, const Array<const double>& velocity) {
-  detail::require_size("the velocity", velocity.size(), solver.grid().face_count(), "faces");
-  const kernels::Apertures open = solver.state().discrete().cuts.view();
-  const auto kinds = solver.cell_kinds();
+  const detail::CellVelocity centred(solver, velocity);
   auto out = detail::uninitialized<Vec3>("cell_velocities", solver.grid().cell_count());
   Kokkos::parallel_for(
       "octomg::cell_velocities", kernels::Range(0, detail::length(out)),
-      KOKKOS_LAMBDA(Index index) {
-        const kernels::CellAt cell = kernels::cell_from_index(index);
-        const auto mean = [&](int low) {
-          const double a = open.area(cell, low);
-          const double b = open.area(cell, low + 1);
-          return kernels::quotient(a * velocity(cell.face(low)) + b * velocity(cell.face(low + 1)),
-                                   a + b);
-        };
-        out(index) = kinds(index) == CellKind::fluid ? Vec3{mean(0), mean(2), mean(4)} : Vec3{};
-      });
+      KOKKOS_LAMBDA(Index index) { out(index) = centred(index); });
   return out;
 }
 
 CellField speed(const Solver& solver, const Array<const double>& velocity) {
-  const Array<Vec3> centred = cell_velocities(solver, velocity);
-  auto out = detail::uninitialized<double>("speed", detail::length(centred));
+  const detail::CellVelocity centred(solver, velocity);
+  auto out = detail::uninitialized<double>("speed", solver.grid().cell_count());
   Kokkos::parallel_for(
       "octomg::speed", kernels::Range(0, detail::length(out)),
       KOKKOS_LAMBDA(Index index) { out(index) = norm(centred(index)); });

@@ -3,6 +3,41 @@
 #include <CLI/CLI.hpp>
 
 namespace octomg::io {
+namespace {
+
+CLI::App* add_transport(CLI::App& app, TransportArguments& out) {
+  CLI::App* const command = app.add_subcommand(
+      "transport", "Find the effective conductivity and the tortuosity of a segmented image");
+  command
+      ->add_option_function<std::string>(
+          "image", [&out](const std::string& name) { out.image.file = name; },
+          "A TIFF, .npy, .npz or raw file, or a folder of slices")
+      ->type_name("IMAGE")
+      ->required();
+  command->add_option("--beta", out.betas, "A label that conducts; may be repeated")
+      ->type_name("LABEL=VALUE");
+  command->add_option("--axis", out.axes, "0, 1 or 2; may be repeated, and by default all")
+      ->type_name("N");
+  const auto choose_sides = [&out](const std::string& word) {
+    out.sides =
+        word == "closed" ? Sides::closed : (word == "periodic" ? Sides::periodic : Sides::wrapped);
+  };
+  command
+      ->add_option_function<std::string>(
+          "--sides", choose_sides,
+          "periodic gives the full tensor; wrapped keeps fixed values at the two ends")
+      ->check(CLI::IsMember({"closed", "periodic", "wrapped"}));
+  command->add_option("--output", out.output, "Write each axis's field and a picture of it here")
+      ->type_name("DIRECTORY");
+  command->add_option("--key", out.image.key, "The array to take from an archive");
+  command->add_option("--shape", out.image.shape, "Of raw bytes, with the last axis fastest")
+      ->type_name("NX NY NZ")
+      ->delimiter(',');
+  command->add_option("--dtype", out.image.dtype, "Of raw bytes; by default uint8");
+  return command;
+}
+
+}  // namespace
 
 std::variant<Arguments, int> parse_arguments(int argc, char** argv, const std::string& version) {
   Arguments arguments;
@@ -20,6 +55,9 @@ std::variant<Arguments, int> parse_arguments(int argc, char** argv, const std::s
     command->add_option("case", arguments.case_file, "The case file")
         ->type_name("CASE.toml")
         ->required();
+  }
+  CLI::App* const transport = add_transport(app, arguments.transport);
+  for (CLI::App* const command : {solve, flow, transport}) {
     command
         ->add_option("--set", arguments.assignments, "Override a key of the case; may be repeated")
         ->type_name("table.key=value")
@@ -44,11 +82,11 @@ std::variant<Arguments, int> parse_arguments(int argc, char** argv, const std::s
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
   }
-  if (!*solve && !*flow) {
+  if (app.get_subcommands().empty()) {
     std::cerr << app.help();
     return 2;
   }
-  arguments.command = *flow ? Command::flow : Command::solve;
+  arguments.command = *flow ? Command::flow : (*transport ? Command::transport : Command::solve);
   return arguments;
 }
 

@@ -3,13 +3,24 @@
 
 #include <variant>
 
+#include "octomg/images/transport_result.hpp"
 #include "octomg/io/read/case_file.hpp"
+#include "octomg/io/read/image_file.hpp"
 
 namespace octomg::io {
+
+struct TransportArguments {
+  ImageSource image;
+  std::vector<std::string> betas;
+  std::vector<int> axes;
+  Sides sides = Sides::closed;
+  std::string output;
+};
 
 struct Arguments {
   Command command = Command::solve;
   std::string case_file;
+  TransportArguments transport;
   std::vector<std::string> assignments;
   std::string report;  ///< a file, "-" for standard output, or empty
   bool resume = false;

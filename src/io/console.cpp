@@ -1,6 +1,7 @@
 #include "octomg/io/console.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -41,7 +42,11 @@ Console::Console(const Arguments& arguments)
       quiet_(arguments.quiet),
       is_terminal_(isatty(STDERR_FILENO) != 0) {}
 
+Console::Console(std::function<void(const std::string&)> listener)
+    : listener_(std::move(listener)) {}
+
 void Console::progress(const std::string& text) {
+  if (listener_) listener_(text);
   const Clock::time_point now = Clock::now();
   if (quiet_ || (!is_terminal_ && now - last_shown_ < std::chrono::seconds(2))) return;
   erase_progress();
@@ -71,7 +76,7 @@ void Console::warn(const std::string& text) {
   if (std::find(warnings_.begin(), warnings_.end(), text) != warnings_.end()) return;
   warnings_.push_back(text);
   erase_progress();
-  std::cerr << "warning: " << printable(text) << '\n';
+  if (!listener_) std::cerr << "warning: " << printable(text) << '\n';
 }
 
 void Console::warn_about(const Result& result, const Options& options) {
@@ -110,6 +115,21 @@ void Console::summarize(const Report& r) {
                            r.solve_seconds, r.backend, r.threads));
 }
 
+void Console::summarize(const Transport& transport) {
+  line("conducting", fmt::format("{:.6g} of the volume", transport.volume_fraction));
+  for (const AxisTransport& axis : transport.axes) {
+    line(fmt::format("axis {}", axis.axis),
+         fmt::format("effective beta {:.7g}, tortuosity {:.7g}, {} iterations{}",
+                     axis.effective_beta, axis.tortuosity, axis.result.iterations,
+                     axis.result.converged() ? "" : ", NOT converged"));
+  }
+  for (const std::vector<double>& row : transport.tensor)
+    line(&row == transport.tensor.data() ? "tensor" : "",
+         fmt::format("{:< 14.6g}", fmt::join(row, "")));
+  line("time", fmt::format("{:.3g} s set-up, {:.3g} s solve", transport.setup_seconds,
+                           transport.solve_seconds));
+}
+
 void Console::announce(const std::string& label, const std::filesystem::path& file) {
   line(label, std::filesystem::absolute(file).lexically_normal().string());
 }
@@ -123,12 +143,13 @@ void Console::check_report_folder() const {
   }
 }
 
-void Console::publish(const Report& report) const {
+void Console::publish(std::string json) {
+  published_ = std::move(json);
   if (report_ == "-") {
-    if (!(std::cout << to_json(report) << std::flush))
+    if (!(std::cout << published_ << std::flush))
       throw OutputError("the report cannot be written to standard output");
   } else if (!report_.empty()) {
-    write_file(report_, [&](std::ostream& out) { out << to_json(report); });
+    write_file(report_, [&](std::ostream& out) { out << published_; });
   }
 }
 

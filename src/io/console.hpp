@@ -12,7 +12,14 @@ namespace octomg::io {
 class Console {
  public:
   explicit Console(const Arguments& arguments);
+  /// Prints nothing. `listener` hears of the progress, or an empty text, and may throw to end the
+  /// run.
+  explicit Console(std::function<void(const std::string&)> listener);
 
+  /// Gives the listener a chance to end the run.
+  void check_in() const {
+    if (listener_) listener_("");
+  }
   /// Shown in place on a terminal. In a log it is a line every few seconds, so quick runs have
   /// none.
   void progress(const std::string& text);
@@ -25,11 +32,13 @@ class Console {
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   void summarize(const Report& report);
+  void summarize(const Transport& transport);
   void announce(const std::string& label, const std::filesystem::path& file);
   /// Throws OutputError if the report has no folder to go to, before long work is lost to that.
   void check_report_folder() const;
   /// Writes the report where the arguments say, if anywhere.
-  void publish(const Report& report) const;
+  void publish(std::string json);
+  const std::string& published() const { return published_; }
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -37,9 +46,10 @@ class Console {
   void line(const std::string& label, const std::string& text);
   void erase_progress();
 
-  std::string report_;
-  bool quiet_;
-  bool is_terminal_;
+  std::function<void(const std::string&)> listener_;
+  std::string report_, published_;
+  bool quiet_ = true;
+  bool is_terminal_ = false;
   bool shows_progress_ = false;
   Clock::time_point start_ = Clock::now();
   Clock::time_point last_shown_ = start_;

@@ -262,6 +262,15 @@ CellField Solver::apply(const CellField& p) const {
   return out;
 }
 
+CellField Solver::precondition(const Array<const double>& b) {
+  state_->require_cells("the argument", b);
+  const CellField sum = grid().cell_field();
+  state_->engine->precondition(b, sum);
+  CellField out = grid().cell_field();
+  state_->engine->copy_active(sum, out);
+  return out;
+}
+
 MatrixRows Solver::assemble() const { return state_->engine->assemble(); }
 const Grid& Solver::grid() const { return state_->discrete().grid; }
 Array<const CellKind> Solver::cell_kinds() const { return state_->discrete().kinds; }

@@ -60,6 +60,9 @@ class Solver {
 
   /// A·p.
   CellField apply(const CellField& p) const;
+  /// About A⁻¹·b, by one symmetric cycle: a preconditioner for a Krylov method of the caller's.
+  /// With aggregation or T-junctions that method should be a flexible one.
+  CellField precondition(const Array<const double>& b);
   /// Throws InputError with free sides or floating conductors, whose rows are dense.
   MatrixRows assemble() const;
 

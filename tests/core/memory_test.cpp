@@ -1,3 +1,9 @@
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "octomg/core/detail/host_memory.hpp"
 #include "octomg/core/detail/pool.hpp"
 #include "support/helpers.hpp"
 
@@ -24,6 +30,24 @@ TEST(Recycler, DoesNotKeepLargeArrays) {
   const Array<int> large = recycler.take<int>("octomg::a", 101);
   EXPECT_EQ(small.use_count(), 2);
   EXPECT_EQ(large.use_count(), 1);
+}
+
+TEST(Cgroups, TheLeastLimitAboveTheProcessCounts) {
+  const std::string root = testing::TempDir() + "octomg_cgroups_" + std::to_string(getpid());
+  const auto write = [&](const std::string& name, const char* text) {
+    std::filesystem::create_directories(std::filesystem::path(root + name).parent_path());
+    std::ofstream(root + name) << text;
+  };
+  write("/proc/self/cgroup", "0::/slurm/job_1/step_0\n");
+  write("/sys/fs/cgroup/slurm/job_1/step_0/memory.max", "max\n");
+  EXPECT_TRUE(std::isinf(detail::cgroup_memory_limit(root)));
+  write("/sys/fs/cgroup/slurm/job_1/memory.max", "4000\n");
+  write("/sys/fs/cgroup/slurm/job_2/memory.max", "1000\n");
+  EXPECT_EQ(detail::cgroup_memory_limit(root), 4000);
+  write("/proc/self/cgroup", "5:cpu:/memory\n4:memory:/a/b\n");
+  write("/sys/fs/cgroup/memory/a/memory.limit_in_bytes", "9000\n");
+  EXPECT_EQ(detail::cgroup_memory_limit(root), 9000);
+  std::filesystem::remove_all(root);
 }
 
 struct alignas(16) Numbered {

@@ -38,12 +38,11 @@ void for_corners(const Part& part, double spread, const F& f) {
 
 class Integration {
  public:
-  Integration(const Function& f, const std::vector<Box>& boxes, Mean kind)
+  Integration(const Function& f, const std::vector<Box>& boxes, Mean kind, std::size_t budget)
       : f_(f),
         kind_(kind),
         means_{std::vector<double>(boxes.size()), std::vector<double>(boxes.size())},
-        budget_(
-            std::max<std::size_t>(kind == Mean::harmonic ? 1 << 21 : 1 << 18, 12 * boxes.size())) {
+        budget_(budget) {
     for (std::size_t n = 0; n < boxes.size(); ++n) {
       parts_.push_back({boxes[n], n, 1});
       sizes_.push_back(norm(boxes[n].half()));
@@ -163,7 +162,20 @@ class Integration {
 }  // namespace
 
 Means means_over(const Function& f, const std::vector<Box>& boxes, Mean kind) {
-  return Integration(f, boxes, kind).run();
+  const std::size_t budget =
+      std::max<std::size_t>(kind == Mean::harmonic ? 1 << 21 : 1 << 18, 12 * boxes.size());
+  // Links are many and alike, so runs of them can share the budget evenly, in far less memory.
+  const std::size_t runs = kind == Mean::harmonic ? 1 + budget / (1 << 17) : 1;
+  if (boxes.size() < 1 << 14 || runs == 1) return Integration(f, boxes, kind, budget).run();
+  Means all;
+  for (std::size_t run = 0; run < runs; ++run) {
+    const std::vector<Box> some(boxes.data() + run * boxes.size() / runs,
+                                boxes.data() + (run + 1) * boxes.size() / runs);
+    const Means means = Integration(f, some, kind, budget / runs).run();
+    all.values.insert(all.values.end(), means.values.begin(), means.values.end());
+    all.doubts.insert(all.doubts.end(), means.doubts.begin(), means.doubts.end());
+  }
+  return all;
 }
 
 }  // namespace octomg::detail

@@ -1,11 +1,10 @@
 #include "octomg/core/detail/memory.hpp"
 
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
-#include <algorithm>
-#include <fstream>
+#include "octomg/core/detail/host_memory.hpp"
+#include "octomg/core/detail/text.hpp"
+#include "octomg/core/error.hpp"
 
 namespace octomg::detail {
 
@@ -24,16 +23,12 @@ double memory_capacity() {
   std::size_t total = 0;
   if (cudaMemGetInfo(&free, &total) == cudaSuccess) return static_cast<double>(free);
 #endif
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(getpagesize());
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    double limit = 0;
-    if (std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-  }
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) == 0)
-    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  return bytes;
+  return host_memory_capacity();
+}
+
+void refuse_allocation(double bytes) {
+  throw LimitError(text("out of memory: ", bytes / 1e6,
+                        " MB more could not be allocated; use fewer cells or levels"));
 }
 
 }  // namespace octomg::detail

@@ -10,6 +10,9 @@
 
 namespace octomg::detail {
 
+/// Throws LimitError.
+[[noreturn]] void refuse_allocation(double bytes);
+
 /// An array is free once no view of it is left. Kernels may still be using it then, but whatever
 /// uses it next is queued behind them.
 class Recycler {
@@ -67,9 +70,13 @@ class Recycler {
 
   template <class T>
   static Array<T> allocate(const std::string& label, Index count) {
-    // Given a bare extent, Kokkos 3.4 would fetch the label back from the device.
-    return Array<T>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label),
-                    typename Array<T>::array_layout(static_cast<std::size_t>(count)));
+    try {
+      // Given a bare extent, Kokkos 3.4 would fetch the label back from the device.
+      return Array<T>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label),
+                      typename Array<T>::array_layout(static_cast<std::size_t>(count)));
+    } catch (const std::exception&) {  // its type differs between versions
+      refuse_allocation(static_cast<double>(count) * sizeof(T));
+    }
   }
 
  private:

@@ -1,7 +1,7 @@
 #include "octomg/io/pictures/canvas.hpp"
 
-#include <stb/stb_easy_font.h>
-#include <stb/stb_image_write.h>
+#include <stb_easy_font.h>
+#include <stb_image_write.h>
 
 #include <algorithm>
 #include <cmath>

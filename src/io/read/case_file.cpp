@@ -8,6 +8,7 @@
 
 #include "octomg/core/error.hpp"
 #include "octomg/io/read/entry_rules.hpp"
+#include "octomg/io/read/image_table.hpp"
 #include "octomg/io/read/output_table.hpp"
 #include "octomg/io/read/text_file.hpp"
 #include "octomg/io/read/toml_reader.hpp"
@@ -64,13 +65,7 @@ ShapeEntry read_shape(const Entry& table, const std::string& variables,
   ShapeEntry shape;
   shape.place = table.place();
   if (exactly_one(table, {"mesh", "level_set"}) == "mesh") {
-    std::string name;
-    table["mesh"].read(name);
-    if (name.empty()) table["mesh"].fail("is empty; expected a file name");
-    std::error_code error;
-    if (!std::filesystem::exists(folder / name, error))  // it may be a path from Windows
-      std::replace(name.begin(), name.end(), '\\', '/');
-    shape.mesh = folder / name;
+    shape.mesh = read_input_path(table["mesh"], folder);
   } else {
     shape.level_set = table["level_set"].formula(variables).as_level_set();
     if (shape.level_set.varies_in_time())
@@ -237,7 +232,9 @@ void refuse_in_flow(const Entry& root) {
       if (solid[key]) solid[key].fail("does not apply to a flow");
     }
   }
-  if (root["material"]) root["material"].fail("does not apply to a flow");
+  for (const char* key : {"material", "image"}) {
+    if (root[key]) root[key].fail("does not apply to a flow");
+  }
 }
 
 /// One line for each value, in the order of the keys. Checkpoints hold a hash of this text, so its
@@ -269,23 +266,30 @@ std::string list_values(const toml::node& root) {
 }  // namespace
 
 Case read_case(const std::filesystem::path& path, const std::vector<std::string>& assignments,
-               Command command) {
-  const Document document(read_case_text(path), path.string(), assignments);
+               std::optional<Command> command) {
+  return parse_case(read_case_text(path), path, assignments, command);
+}
+
+Case parse_case(const std::string& text, const std::filesystem::path& path,
+                const std::vector<std::string>& assignments, std::optional<Command> command) {
+  const Document document(text, path.string(), assignments);
   const Entry root(document, &document.root, "");
   root.with_keys({"define", "grid", "refine", "solid", "material", "equation", "boundary", "solver",
-                  "flow", "output"});
-  const bool is_flow = command == Command::flow;
+                  "flow", "output", "image"});
+  const bool is_flow = command ? command == Command::flow : static_cast<bool>(root["flow"]);
   const std::string variables = is_flow || root["flow"] ? "xyzt" : "xyz";
   if (is_flow) refuse_in_flow(root);
 
   Case out;
+  out.is_flow = is_flow;
   const Entry grid = root["grid"];
-  if (!grid.with_keys({"cells", "lower", "upper", "level_surfaces"})["cells"])
+  if (!grid.with_keys({"cells", "lower", "upper", "level_surfaces"})["cells"] && !root["image"])
     grid["cells"].fail("is required, such as cells = [64, 64, 64]");
   grid["cells"].read(out.cells);
   grid["lower"].read(out.lower);
   grid["upper"].read(out.upper);
   grid["level_surfaces"].read(out.level_surfaces);
+  if (root["image"]) read_image_table(root, path.parent_path(), out);
   for (const Entry& table : root["refine"].items())
     out.refine.push_back(read_refine(table, variables));
   for (const Entry& table : root["solid"].items())
@@ -303,6 +307,11 @@ Case read_case(const std::filesystem::path& path, const std::vector<std::string>
   }
   out.identity = list_values(document.root);
   return out;
+}
+
+Options parse_options(const std::string& text) {
+  const Document document(text, "options", {});
+  return read_solver(Entry(document, &document.root, ""));
 }
 
 Options read_options(const std::vector<std::string>& assignments) {

@@ -3,10 +3,12 @@
 
 #include <array>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "octomg/core/expression.hpp"
+#include "octomg/images/label_image.hpp"
 #include "octomg/solver/options.hpp"
 
 namespace octomg::io {
@@ -78,6 +80,8 @@ struct ProbeEntry {
 struct OutputEntry {
   std::filesystem::path directory;  ///< empty: nothing is written
   bool vtk = true;
+  bool is_hdf = false;
+  bool surfaces = false;
   std::optional<Shown> picture;
   std::optional<int> slice_axis;
   std::optional<double> slice_at;
@@ -89,9 +93,12 @@ struct OutputEntry {
 };
 
 struct Case {
+  bool is_flow = false;
   std::array<int, 3> cells{};
   std::array<double, 3> lower{0, 0, 0}, upper{1, 1, 1};
   std::array<bool, 3> periodic{};
+  std::shared_ptr<const LabelImage> image;  ///< null if there is none
+  LabelBetas image_betas;
   std::vector<RefineEntry> refine;
   std::optional<bool> level_surfaces;
   std::vector<SolidEntry> solids;
@@ -109,11 +116,19 @@ struct Case {
   std::string identity;
 };
 
-enum class Command : std::uint8_t { solve, flow };
+enum class Command : std::uint8_t { solve, flow, transport };
 
 /// `assignments` are those of `--set`. Throws InputError, naming the file, line and key.
+/// Without a command, a case with a [flow] table is a flow.
 Case read_case(const std::filesystem::path& path, const std::vector<std::string>& assignments,
-               Command command);
+               std::optional<Command> command);
+
+/// The same from text. `path` names it in messages, and input paths are relative to its folder.
+Case parse_case(const std::string& text, const std::filesystem::path& path,
+                const std::vector<std::string>& assignments, std::optional<Command> command);
+
+/// Solver options from the text of a [solver] table.
+Options parse_options(const std::string& text);
 
 /// Solver options from assignments such as "solver.cycle=W" alone.
 Options read_options(const std::vector<std::string>& assignments);

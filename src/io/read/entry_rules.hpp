@@ -4,6 +4,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 #include "octomg/io/read/toml_reader.hpp"
 
 namespace octomg::io {
@@ -18,6 +20,18 @@ template <class T>
 void read_positive(const Entry& entry, T& out) {
   entry.read(out);
   if (entry && out <= 0) entry.fail("must be above 0");
+}
+
+/// Relative to a folder. It may be a path from Windows.
+inline std::filesystem::path read_input_path(const Entry& entry,
+                                             const std::filesystem::path& folder) {
+  std::string name;
+  entry.read(name);
+  if (name.empty()) entry.fail("is empty; expected a file name");
+  std::error_code error;
+  if (!std::filesystem::exists(folder / name, error))
+    std::replace(name.begin(), name.end(), '\\', '/');
+  return folder / name;
 }
 
 /// Which one of the keys a table has, if any.

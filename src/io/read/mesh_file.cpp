@@ -7,16 +7,10 @@
 #include <assimp/Importer.hpp>
 
 #include "octomg/io/read/meshes/face_list.hpp"
+#include "octomg/io/read/text_file.hpp"
 
 namespace octomg::io {
 namespace {
-
-std::string extension_of(const std::filesystem::path& path) {
-  std::string text = path.extension().string();
-  std::transform(text.begin(), text.end(), text.begin(),
-                 [](unsigned char c) { return std::tolower(c); });
-  return text;
-}
 
 MeshData read_by_assimp(const MeshStream& in, std::size_t max_triangles) {
   Assimp::Importer importer;
@@ -45,8 +39,8 @@ MeshData read_by_assimp(const MeshStream& in, std::size_t max_triangles) {
 MeshData read_mesh(const std::filesystem::path& path, std::size_t max_triangles) {
   MeshStream in(path);
   if (in.peek(1).empty()) in.fail("is empty");
-  const std::string last = extension_of(path);
-  const std::string format = last == ".gz" ? extension_of(path.stem()) : last;
+  const std::string last = lower_extension(path);
+  const std::string format = last == ".gz" ? lower_extension(path.stem()) : last;
   if (format == ".stl") return read_stl(in, max_triangles);
   if (format == ".obj") return read_obj(in, max_triangles);
   if (format == ".ply") return read_ply(in, max_triangles);

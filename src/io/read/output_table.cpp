@@ -61,12 +61,14 @@ ProbeEntry read_probe(const Entry& table, std::size_t number, const Case& settin
 
 OutputEntry read_output(const Entry& table, const Case& settings) {
   table.with_keys({"directory", "vtk", "picture", "slice", "slice_at", "stride", "view", "camera",
-                   "range", "probe"});
+                   "range", "probe", "format", "surfaces"});
   OutputEntry output;
   std::string directory;
   table["directory"].read(directory);
   output.directory = directory;
   table["vtk"].read(output.vtk);
+  table["format"].choose(output.is_hdf, {"vtu", "vtkhdf"});
+  table["surfaces"].read(output.surfaces);
   if (table["picture"])
     table["picture"].choose(output.picture.emplace(), {"pressure", "speed", "vorticity"});
   if (table["slice"]) table["slice"].choose(output.slice_axis.emplace(), {"x", "y", "z"});

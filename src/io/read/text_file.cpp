@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <iconv.h>
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 #include <fstream>
@@ -69,6 +70,13 @@ std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes)
   }
   if (in.bad()) throw InputError(fmt::format("{}: could not be read to its end", path.string()));
   return bytes;
+}
+
+std::string lower_extension(const std::filesystem::path& path) {
+  std::string text = path.extension().string();
+  std::transform(text.begin(), text.end(), text.begin(),
+                 [](unsigned char c) { return std::tolower(c); });
+  return text;
 }
 
 std::string decode_text(std::string bytes, const std::string& name) {

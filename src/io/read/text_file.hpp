@@ -9,6 +9,9 @@ namespace octomg::io {
 /// Throws InputError if the file cannot be read, and LimitError if it is larger than `max_bytes`.
 std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes);
 
+/// Such as ".stl" for PART.STL.
+std::string lower_extension(const std::filesystem::path& path);
+
 /// UTF-16 or UTF-32, by the byte-order mark or the zero bytes of the first characters; or null.
 const char* wide_encoding(std::string_view bytes);
 

@@ -175,6 +175,14 @@ const Entry& Entry::with_keys(const std::vector<std::string>& known) const {
   return *this;
 }
 
+std::vector<std::string> Entry::keys() const {
+  if (node_ == nullptr) return {};
+  if (!node_->is_table()) expected("a table");
+  std::vector<std::string> all;
+  for (const auto& item : *node_->as_table()) all.emplace_back(item.first.str());
+  return all;
+}
+
 Entry Entry::operator[](const std::string& key) const {
   const toml::table* const table = node_ == nullptr ? nullptr : node_->as_table();
   return {*document_, table == nullptr ? nullptr : table->get(key),

@@ -36,6 +36,8 @@ class Entry {
 
   /// Checks that this is a table, or absent, with no keys but these.
   const Entry& with_keys(const std::vector<std::string>& known) const;
+  /// Of a table whose keys are the user's own.
+  std::vector<std::string> keys() const;
   Entry operator[](const std::string& key) const;
 
   /// The items of an array, which must number `count` if that is given. None if absent.

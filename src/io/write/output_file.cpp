@@ -51,10 +51,17 @@ void write_file(const fs::path& path, const std::function<void(std::ostream&)>& 
     if (!write_to(path, write)) fail(path, std::strerror(errno));
     return;
   }
+  write_by_name(path, [&](const fs::path& temporary) { return write_to(temporary, write); });
+}
+
+void write_by_name(const fs::path& path, const std::function<bool(const fs::path&)>& write) {
+  std::error_code error;
+  if (fs::exists(path, error) && !fs::is_regular_file(path, error))
+    fail(path, "it is not a regular file");
   const fs::path target = fs::is_symlink(path, error) ? fs::weakly_canonical(path, error) : path;
   const fs::path temporary = fmt::format("{}.{}.partial", target.string(), getpid());
   try {
-    if (!write_to(temporary, write) || !flush_to_disk(temporary)) fail(path, std::strerror(errno));
+    if (!write(temporary) || !flush_to_disk(temporary)) fail(path, std::strerror(errno));
     fs::rename(temporary, target, error);
     if (error) fail(path, error.message());
   } catch (...) {

@@ -11,6 +11,11 @@ namespace octomg::io {
 /// Devices and pipes are written in place. Throws OutputError.
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
 
+/// The same for a library that opens the file itself. `write` returns false, with errno set, if it
+/// fails.
+void write_by_name(const std::filesystem::path& path,
+                   const std::function<bool(const std::filesystem::path&)>& write);
+
 /// Creates a directory and checks that it is writable, so that long work does not fail at its end.
 /// It holds a lock there while it lives, and removes the temporary files of runs that were killed.
 class OutputDirectory {

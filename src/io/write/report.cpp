@@ -86,6 +86,31 @@ std::string to_json(const Report& report) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
+std::string to_json(const Transport& transport) {
+  const auto by_label = [](const std::map<std::int64_t, double>& values) {
+    Json table = Json::object();
+    for (const auto& [label, value] : values) table[std::to_string(label)] = value;
+    return table;
+  };
+  Json json = {{"volume_fraction", transport.volume_fraction},
+               {"fractions", by_label(transport.fractions)}};
+  for (const AxisTransport& axis : transport.axes) {
+    json["axes"].push_back({{"axis", axis.axis},
+                            {"effective_beta", axis.effective_beta},
+                            {"tortuosity", axis.tortuosity},
+                            {"percolating", by_label(axis.percolating)},
+                            {"iterations", axis.result.iterations},
+                            {"residual", axis.result.residual},
+                            {"converged", axis.result.converged()}});
+  }
+  if (!transport.tensor.empty()) json["tensor"] = transport.tensor;
+  json["setup_seconds"] = transport.setup_seconds;
+  json["solve_seconds"] = transport.solve_seconds;
+  json["peak_memory_bytes"] = peak_memory_bytes();
+  json["warnings"] = transport.warnings;
+  return json.dump(2) + '\n';
+}
+
 std::string to_csv(const std::vector<Probe>& probes) {
   const bool has_velocity = !probes.empty() && !probes[0].velocity.empty();
   std::string text = has_velocity ? "probe,x,y,z,pressure,u,v,w\n" : "probe,x,y,z,pressure\n";
@@ -97,6 +122,12 @@ std::string to_csv(const std::vector<Probe>& probes) {
       text += '\n';
     }
   }
+  return text;
+}
+
+std::string to_csv(const std::vector<SurfaceRow>& rows) {
+  std::string text = "solid,x,y,z,nx,ny,nz,area,pressure,flux\n";
+  for (const SurfaceRow& row : rows) text += fmt::format("{}\n", fmt::join(row, ","));
   return text;
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "octomg/images/transport_result.hpp"
 #include "octomg/solver/result.hpp"
 
 namespace octomg::io {
@@ -32,6 +33,9 @@ struct Probe {
   std::vector<double> pressure{};
   std::vector<std::array<double, 3>> velocity{};  ///< empty if the case has none
 };
+
+/// The solid, a point, the normal, the area, the pressure and the flux.
+using SurfaceRow = std::array<double, 10>;
 
 struct Report {
   Result result;
@@ -60,7 +64,9 @@ const char* name_of(Status status);
 std::int64_t peak_memory_bytes();
 
 std::string to_json(const Report& report);
+std::string to_json(const Transport& transport);
 std::string to_csv(const std::vector<Probe>& probes);
+std::string to_csv(const std::vector<SurfaceRow>& rows);
 std::string to_csv(const std::vector<Frame>& frames, std::size_t solids);
 
 }  // namespace octomg::io

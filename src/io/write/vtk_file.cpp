@@ -1,14 +1,13 @@
 #include "octomg/io/write/vtk_file.hpp"
 
 #include <fmt/format.h>
-#include <libdeflate.h>
 
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <future>
-#include <thread>
 
+#include "octomg/io/write/deflate.hpp"
 #include "octomg/io/write/output_file.hpp"
 
 namespace octomg::io {
@@ -36,6 +35,7 @@ struct DataArray {
   const std::vector<std::size_t>* before;  ///< items, by tile
   std::size_t item_bytes;
   std::function<void(std::size_t tile, unsigned char* out)> fill;
+  std::function<void()> load = [] {};  ///< before any fill
 
   std::size_t start_of(std::size_t tile) const { return (*before)[tile] * item_bytes; }
   std::size_t bytes() const { return before->back() * item_bytes; }
@@ -65,22 +65,34 @@ DataArray array_of(const Snapshot& s, const Counts& counts, const std::string& s
           }};
 }
 
+/// Workers cannot read a field, so it is copied once, in its stored type.
 template <std::size_t Components, class T>
-DataArray cell_data(const Snapshot& s, const Counts& counts, const char* name,
-                    const std::vector<T>& values) {
-  return array_of(s, counts, "CellData", name, [&values](std::size_t tile, int x, int y, int z) {
-    std::array<T, Components> item{};
-    std::copy_n(&values[Components * (512 * tile + (x + 8 * y + 64 * z))], Components,
-                item.begin());
-    return item;
-  });
+DataArray cell_data(const Snapshot& s, const Counts& counts, const SnapshotField& field) {
+  const auto values = std::make_shared<std::vector<T>>();
+  DataArray array = array_of(
+      s, counts, "CellData", field.name.c_str(), [values](std::size_t tile, int x, int y, int z) {
+        std::array<T, Components> item{};
+        std::copy_n(&(*values)[Components * (512 * tile + (x + 8 * y + 64 * z))], Components,
+                    item.begin());
+        return item;
+      });
+  array.load = [&s, &field, values] {
+    values->reserve(Components * 512 * s.tiles.size());
+    for_batches(s.tiles, [&](std::size_t /*first*/, const std::vector<int>& numbers) {
+      const std::vector<double> batch = field.read(numbers);
+      values->insert(values->end(), batch.begin(), batch.end());
+    });
+  };
+  return array;
 }
 
 template <class Id>
 std::vector<DataArray> arrays_of(const Snapshot& s, const Counts& counts) {
   const auto point = [&](std::size_t tile, int x, int y, int z) {
-    const auto& [lower, h, level, cells] = s.tiles[tile];
-    return std::array{lower[0] + x * h, lower[1] + y * h, lower[2] + z * h};
+    const std::array<int, 3>& at = s.tiles[tile].at;
+    const double h = s.size_on(s.tiles[tile].level);
+    return std::array{s.lower[0] + (8 * at[0] + x) * h, s.lower[1] + (8 * at[1] + y) * h,
+                      s.lower[2] + (8 * at[2] + z) * h};
   };
   const auto corners = [&](std::size_t tile, int x, int y, int z) {
     const Id row = s.tiles[tile].cells[0] + 1;
@@ -98,14 +110,14 @@ std::vector<DataArray> arrays_of(const Snapshot& s, const Counts& counts) {
       array_of(s, counts, "Points", "points", point),
       array_of(s, counts, "Cells", "connectivity", corners),
       array_of(s, counts, "Cells", "offsets", end),
-      array_of(s, counts, "Cells", "types", [](auto...) { return std::array{vtk_voxel}; }),
-      cell_data<1>(s, counts, "pressure", s.pressure),
-      cell_data<1>(s, counts, "fluid_fraction", s.fluid_fraction),
-      array_of(s, counts, "CellData", "level", [&s](std::size_t tile, auto...) {
-        return std::array{static_cast<std::uint8_t>(s.tiles[tile].level)};
-      })};
-  if (!s.velocity.empty()) arrays.push_back(cell_data<3>(s, counts, "velocity", s.velocity));
-  if (!s.vorticity.empty()) arrays.push_back(cell_data<1>(s, counts, "vorticity", s.vorticity));
+      array_of(s, counts, "Cells", "types", [](auto...) { return std::array{vtk_voxel}; })};
+  for (const SnapshotField& field : s.fields) {
+    with_type(field.stored, [&](auto type) {
+      using T = decltype(type);
+      arrays.push_back(field.components == 1 ? cell_data<1, T>(s, counts, field)
+                                             : cell_data<3, T>(s, counts, field));
+    });
+  }
   return arrays;
 }
 
@@ -131,23 +143,17 @@ std::string header(const std::vector<DataArray>& arrays, const std::vector<std::
   return text + "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 }
 
-std::vector<unsigned char> compress_block(const DataArray& array, std::size_t block) {
+Bytes compress_block(const DataArray& array, std::size_t block) {
   const std::size_t start = block * block_bytes;
   const std::size_t size = std::min(block_bytes, array.bytes() - start);
   const std::vector<std::size_t>& before = *array.before;
   const std::size_t first =
       std::upper_bound(before.begin(), before.end(), start / array.item_bytes) - before.begin() - 1;
-  std::vector<unsigned char> raw(size + array.item_bytes * 2 * 729);  // a tile over at each end
+  Bytes raw(size + array.item_bytes * 2 * 729);  // a tile over at each end
   for (std::size_t tile = first; array.start_of(tile) < start + size; ++tile)
     array.fill(tile, &raw[array.start_of(tile) - array.start_of(first)]);
 
-  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
-      libdeflate_alloc_compressor(1), libdeflate_free_compressor);
-  if (!compressor) throw std::bad_alloc();
-  std::vector<unsigned char> packed(libdeflate_zlib_compress_bound(compressor.get(), size));
-  packed.resize(libdeflate_zlib_compress(compressor.get(), &raw[start - array.start_of(first)],
-                                         size, packed.data(), packed.size()));
-  return packed;
+  return deflated(&raw[start - array.start_of(first)], size);
 }
 
 template <class T>
@@ -162,14 +168,14 @@ void write_array(std::ostream& out, const DataArray& array) {
   sizes.resize(3 + blocks);
   const std::streampos start = out.tellp();
   write_raw(out, sizes);
-  const std::size_t workers = std::clamp(std::thread::hardware_concurrency(), 2U, 16U);
+  const std::size_t workers = compression_workers();
   for (std::size_t first = 0; first < blocks && out; first += workers) {
-    std::vector<std::future<std::vector<unsigned char>>> jobs;
+    std::vector<std::future<Bytes>> jobs;
     for (std::size_t block = first; block < std::min(first + workers, blocks); ++block) {
       jobs.push_back(std::async(compress_block, std::cref(array), block));
     }
     for (std::size_t n = 0; n < jobs.size(); ++n) {
-      const std::vector<unsigned char> packed = jobs[n].get();
+      const Bytes packed = jobs[n].get();
       sizes[3 + first + n] = packed.size();
       write_raw(out, packed);
     }
@@ -182,28 +188,40 @@ void write_array(std::ostream& out, const DataArray& array) {
 
 void write_vtu(const std::filesystem::path& path, const Snapshot& snapshot) {
   const Counts counts(snapshot);
-  const std::vector<DataArray> arrays = 8 * counts.cells.back() < INT32_MAX
-                                            ? arrays_of<std::int32_t>(snapshot, counts)
-                                            : arrays_of<std::int64_t>(snapshot, counts);
+  std::vector<DataArray> arrays = 8 * counts.cells.back() < INT32_MAX
+                                      ? arrays_of<std::int32_t>(snapshot, counts)
+                                      : arrays_of<std::int64_t>(snapshot, counts);
   write_file(path, [&](std::ostream& out) {
     std::vector<std::streamoff> offsets(arrays.size());
     const std::streampos start = (out << header(arrays, offsets, counts)).tellp();
     for (std::size_t n = 0; n < arrays.size(); ++n) {
       offsets[n] = out.tellp() - start;
+      arrays[n].load();
       write_array(out, arrays[n]);
+      arrays[n].fill = nullptr;  // and with these goes the copy of a field
+      arrays[n].load = nullptr;
     }
     out << "\n</AppendedData>\n</VTKFile>\n";
     out.seekp(0) << header(arrays, offsets, counts);
   });
 }
 
-void write_pvd(const std::filesystem::path& path,
-               const std::vector<std::pair<double, std::string>>& files) {
+void write_pvd(const std::filesystem::path& path, const Series& files) {
   write_file(path, [&](std::ostream& out) {
     out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n";
     for (const auto& [time, name] : files)
       out << fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time, name);
     out << "</Collection>\n</VTKFile>\n";
+  });
+}
+
+void write_series(const std::filesystem::path& path, const Series& files) {
+  write_file(path, [&](std::ostream& out) {
+    out << R"({"file-series-version": "1.0", "files": [)";
+    for (std::size_t n = 0; n < files.size(); ++n)
+      out << fmt::format("{}\n  {{\"name\": \"{}\", \"time\": {}}}", n > 0 ? "," : "",
+                         files[n].second, files[n].first);
+    out << "\n]}\n";
   });
 }
 

@@ -1,4 +1,4 @@
-// Files that ParaView opens.
+// VTK's XML files, and time series.
 #pragma once
 
 #include <filesystem>
@@ -11,8 +11,11 @@ namespace octomg::io {
 /// An unstructured grid with a voxel for each leaf cell, compressed.
 void write_vtu(const std::filesystem::path& path, const Snapshot& snapshot);
 
-/// A time series of files in the same directory, as (time, name).
-void write_pvd(const std::filesystem::path& path,
-               const std::vector<std::pair<double, std::string>>& files);
+/// Files in one directory, as (time, name).
+using Series = std::vector<std::pair<double, std::string>>;
+
+void write_pvd(const std::filesystem::path& path, const Series& files);
+/// ParaView's JSON list, for the formats that a .pvd file cannot name.
+void write_series(const std::filesystem::path& path, const Series& files);
 
 }  // namespace octomg::io

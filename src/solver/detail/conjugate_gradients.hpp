@@ -38,6 +38,16 @@ class ConjugateGradients {
   bool solve(const LinearSystem<Real, T>& system, StoppingRule<Real>& rule, const CellField& x,
              Start start, Result& result) const;
 
+  /// Adds to `out` what one cycle makes of b, whose 2-norm is given.
+  template <class Cycle>
+  void apply_once(const LeafOperator<Real>& a, const Cycle& cycle, const Array<const double>& b,
+                  double norm, const CellField& out) const {
+    a.rescale(b.data(), 1 / norm, r_.leaves.data());
+    cycle(z_.field(), r_.field());
+    a.for_leaves("octomg::widen",
+                 kernels::AddScaled<T>{leaf_field(out.data(), grid_), z_.field(), norm / a.unit()});
+  }
+
  private:
   struct Vectors {
     kernels::TileField<T> r, z, p, q;

@@ -70,6 +70,20 @@ class EngineIn final : public Engine {
     a().true_residual(p, out, -1, leaf_field(out.data(), operators_->hierarchy.grid()));
   }
 
+  void precondition(const Array<const double>& b, const CellField& out) override {
+    const double norm = a().norms(b.data()).two;
+    if (!(norm > 0)) return;
+    if (operators_->starts_aggregated) {
+      const auto cycle = [&](auto u, auto r) { operators_->aggregation->apply(u, r, true); };
+      iteration<double>(a().grid()).apply_once(a(), cycle, b, norm, out);
+    } else if (operators_->multigrid) {
+      const auto cycle = [&](auto u, auto r) { operators_->multigrid->apply(u, r, Pace::careful); };
+      iteration<Real>(a().grid()).apply_once(a(), cycle, b, norm, out);
+    } else {
+      copy_active(b, out);
+    }
+  }
+
   void divergence(const Discretization& discrete, const FaceField& velocity,
                   const CellField& out) const override {
     a().for_leaves(

@@ -27,6 +27,7 @@ class Engine {
   virtual Norms norms(const Array<const double>& values) const = 0;
 
   virtual void apply(const CellField& p, const CellField& out) const = 0;
+  virtual void precondition(const Array<const double>& b, const CellField& out) = 0;
   virtual void divergence(const Discretization& discrete, const FaceField& velocity,
                           const CellField& out) const = 0;
   virtual void subtract_gradient(const Discretization& discrete, const CellField& p,

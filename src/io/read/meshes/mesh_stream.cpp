@@ -12,6 +12,10 @@
 #include "octomg/core/error.hpp"
 #include "octomg/io/read/text_file.hpp"
 
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
+
 namespace octomg::io {
 namespace {
 
@@ -119,8 +123,17 @@ double MeshStream::number(std::size_t index) const {
   if (index >= words.size()) fail("the line has too few numbers; the file may be truncated");
   const std::string_view word = words[index].substr(words[index].substr(0, 1) == "+" ? 1 : 0);
   double value = 0;
+#ifdef __cpp_lib_to_chars
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error != std::errc() || end != word.data() + word.size()) {
+  const bool is_whole = error == std::errc() && end == word.data() + word.size();
+#else  // libc++ reads only integers that way
+  static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
+  const std::string copy(word);
+  char* end = nullptr;
+  value = strtod_l(copy.c_str(), &end, plain);
+  const bool is_whole = !copy.empty() && end == copy.c_str() + copy.size();
+#endif
+  if (!is_whole) {
     fail(fmt::format(
         "\"{}\" is not a finite number{}", word.substr(0, 40),
         word.find(',') == std::string_view::npos ? "" : "; write decimals with a point"));

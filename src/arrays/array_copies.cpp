@@ -1,0 +1,140 @@
+// Copies between plain arrays and fields. They run on the host, where the arrays are.
+#include <algorithm>
+#include <atomic>
+
+#include "octomg/arrays/detail/cell_lookup.hpp"
+#include "octomg/core/detail/memory.hpp"
+#include "octomg/grid/detail/tree.hpp"
+
+namespace octomg {
+namespace {
+
+using detail::fitted;
+
+constexpr int cell_items = -1;  ///< in the place of an axis
+
+Int3 one_more_along(Int3 counts, int axis) {
+  return axis == cell_items ? counts : counts.moved(axis, 1);
+}
+
+/// Calls f(index in the field, entry of the array) for the cells, or for the faces of an axis.
+/// With `once`, a face that two tiles hold comes from the upper one alone.
+template <class T, class F>
+void for_entries(const Grid& grid, const char* name, PlainArray<T> given, int axis, bool once,
+                 const F& f) {
+  if (grid.levels() > 0)
+    throw InputError(detail::text(name, " is a plain array, but the grid is refined"));
+  const Int3 cells = grid.domain().cells;
+  const PlainArray<T> array = fitted(name, given, one_more_along(cells, axis));
+  struct Entry {
+    Index offset;
+    int index;
+    Int3 at;
+  };
+  const Int3 size = one_more_along({8, 8, 8}, axis);
+  std::vector<Entry> entries;
+  for (int n = 0; n < size.x * size.y * size.z; ++n) {
+    const Int3 at{n % size.x, n / size.x % size.y, n / (size.x * size.y)};
+    entries.push_back({at.x * array.stride.x + at.y * array.stride.y + at.z * array.stride.z,
+                       axis == cell_items ? kernels::cell_index(at) : kernels::face_index(axis, at),
+                       at});
+  }
+  // In the array's order: its strides are often powers of two, so a line does not stay in cache.
+  std::stable_sort(entries.begin(), entries.end(),
+                   [](const Entry& a, const Entry& b) { return a.offset < b.offset; });
+  const std::vector<kernels::TileNode>& nodes = grid.tree().nodes;
+  Kokkos::parallel_for(
+      "octomg::copy_array", kernels::HostRange(0, grid.tile_count()), [&](Index tile) {
+        const Int3 corner = nodes[tile].at * 8;
+        Int3 end = cells - corner;
+        if (axis != cell_items) end = end.with(axis, once && end[axis] > 8 ? 8 : end[axis] + 1);
+        T* const start = detail::address_in(array, corner);
+        const Index first = tile * (axis == cell_items ? kernels::tile_cells : kernels::tile_faces);
+        const bool is_whole = end.x >= size.x && end.y >= size.y && end.z >= size.z;
+        for (const Entry& entry : entries) {
+          if (is_whole || (entry.at.x < end.x && entry.at.y < end.y && entry.at.z < end.z))
+            f(first + entry.index, start[entry.offset]);
+        }
+      });
+}
+
+/// Calls use(the values on the host), and copies them back if they may have changed.
+template <class T, class Use>
+void on_the_host(const Array<T>& field, const Use& use) {
+  if constexpr (kernels::on_host) {
+    use(field.data());
+  } else {
+    auto values = detail::to_host(field);
+    use(values.data());
+    if constexpr (!std::is_const_v<T>) detail::upload(values, field);
+  }
+}
+
+std::string component(const char* name, int axis) {
+  return detail::text(name, "'s ", "xyz"[axis], " component");
+}
+
+}  // namespace
+
+void copy_in(const Grid& grid, const char* name, PlainArray<const double> from,
+             const CellField& to) {
+  detail::require_size(name, to.size(), grid.cell_count(), "cells");
+  on_the_host(to, [&](double* field) {
+    for_entries(grid, name, from, cell_items, false,
+                [=](Index n, double entry) { field[n] = entry; });
+  });
+}
+
+void copy_out(const Grid& grid, const char* name, const Array<const double>& from,
+              PlainArray<double> to) {
+  detail::require_size(name, from.size(), grid.cell_count(), "cells");
+  on_the_host(from, [&](const double* field) {
+    for_entries(grid, name, to, cell_items, true,
+                [=](Index n, double& entry) { entry = field[n]; });
+  });
+}
+
+void copy_in(const Grid& grid, const char* name, const StaggeredArrays<const double>& from,
+             const FaceField& to) {
+  detail::require_size(name, to.size(), grid.face_count(), "faces");
+  on_the_host(to, [&](double* field) {
+    for (int axis = 0; axis < 3; ++axis) {
+      for_entries(grid, component(name, axis).c_str(), from[axis], axis, false,
+                  [=](Index n, double entry) { field[n] = entry; });
+    }
+  });
+}
+
+void copy_out(const Grid& grid, const char* name, const Array<const double>& from,
+              const StaggeredArrays<double>& to) {
+  detail::require_size(name, from.size(), grid.face_count(), "faces");
+  on_the_host(from, [&](const double* field) {
+    for (int axis = 0; axis < 3; ++axis) {
+      for_entries(grid, component(name, axis).c_str(), to[axis], axis, true,
+                  [=](Index n, double& entry) { entry = field[n]; });
+    }
+  });
+}
+
+FaceField face_weights_of(const Grid& grid, const StaggeredArrays<const double>& weights) {
+  FaceField field = grid.face_field({1, 1, 1});  // the padding stays open
+  copy_in(grid, "face_weights", weights, field);
+  return field;
+}
+
+Array<const CellKind> cell_kinds_of(const Grid& grid, PlainArray<const int> kinds) {
+  const auto field = detail::filled("cell_kinds", grid.cell_count(), CellKind::fluid);
+  std::atomic<int> unknown{0};
+  on_the_host(field, [&](CellKind* values) {
+    for_entries(grid, "cell_kinds", kinds, cell_items, false, [&](Index n, int kind) {
+      if (kind < 0 || kind > 2) unknown = kind;
+      values[n] = static_cast<CellKind>(kind);
+    });
+  });
+  if (unknown != 0)
+    throw InputError(detail::text("cell_kinds holds ", unknown.load(),
+                                  "; expected 0 for fluid, 1 for solid or 2 for a fixed value"));
+  return field;
+}
+
+}  // namespace octomg

@@ -1,0 +1,247 @@
+#include <atomic>
+#include <thread>
+
+#include "octomg/arrays/array_solver.hpp"
+#include "octomg/core/detail/start_kokkos.hpp"
+#include "octomg/core/detail/text.hpp"
+#include "octomg/core/error.hpp"
+#include "octomg/octomg.h"
+
+struct octomg_solver {
+  octomg::Grid grid;
+  octomg::Problem problem{};
+  octomg::Options options{};
+  std::optional<octomg::ArraySolver> ready{};
+  bool is_stale = false;  ///< the problem has changed since the set-up
+};
+
+namespace octomg::c {
+namespace {
+
+thread_local std::string last_message;
+std::atomic<std::thread::id> calling_thread;
+std::atomic<int> live_solvers{0};
+bool owns_kokkos = false;
+bool has_ended = false;
+
+int failed(int status, const char* message) noexcept {
+  try {
+    last_message = message;
+  } catch (const std::bad_alloc&) {
+    last_message.clear();
+  }
+  return status;
+}
+
+/// No exception gets past this.
+template <class F>
+int guarded(const F& f) noexcept {
+  try {
+    last_message.clear();
+    std::thread::id first;
+    if (!calling_thread.compare_exchange_strong(first, std::this_thread::get_id()) &&
+        first != std::this_thread::get_id())
+      throw InputError("all calls must come from the thread that made the first");
+    if (has_ended) throw InputError("octomg_finalize has been called");
+    owns_kokkos = detail::start_kokkos() || owns_kokkos;
+    return f();
+  } catch (const LimitError& error) {
+    return failed(OCTOMG_PAST_LIMIT, error.what());
+  } catch (const InputError& error) {
+    return failed(OCTOMG_BAD_INPUT, error.what());
+  } catch (const std::bad_alloc&) {
+    return failed(OCTOMG_PAST_LIMIT, "out of memory");
+  } catch (const std::exception& error) {
+    return failed(OCTOMG_FAILED, error.what());
+  } catch (...) {
+    return failed(OCTOMG_FAILED, "an unknown error");
+  }
+}
+
+template <class T>
+T& required(const char* name, T* pointer) {
+  if (pointer == nullptr) throw InputError(detail::text(name, " is a null pointer"));
+  return *pointer;
+}
+
+PlainArray<double> written(const octomg_array& a) {
+  return {a.data, {a.shape[0], a.shape[1], a.shape[2]}, {a.stride[0], a.stride[1], a.stride[2]}};
+}
+
+PlainArray<const double> read(const octomg_array& a) {
+  const bool is_constant = a.data == nullptr && written(a).shape == Int3{};
+  return is_constant ? PlainArray<const double>{&a.value, {1, 1, 1}, {}}
+                     : PlainArray<const double>(written(a));
+}
+
+/// f(problem, grid) changes a copy, so that an error leaves all as it was.
+template <class F>
+int changing(octomg_solver* solver, const F& f) {
+  return guarded([&] {
+    Problem problem = required("the solver", solver).problem;
+    f(problem, solver->grid);
+    solver->problem = std::move(problem);
+    solver->is_stale = true;
+    return OCTOMG_OK;
+  });
+}
+
+Boundary& side_of(Problem& problem, const Grid& grid, int side) {
+  if (side < 0 || side > 5)
+    throw InputError(detail::text("the side is ", side, "; expected OCTOMG_X_MIN to OCTOMG_Z_MAX"));
+  if (grid.domain().periodic[side / 2])
+    throw InputError(
+        detail::text(side_names[side], " is on a periodic axis, which has no boundary"));
+  return problem.boundary[side];
+}
+
+template <class F>
+int solving(octomg_solver* solver, octomg_result* out, const F& f) {
+  return guarded([&] {
+    std::optional<ArraySolver>& ready = required("the solver", solver).ready;
+    if (ready && solver->is_stale) ready->update(solver->problem);
+    if (!ready) ready.emplace(solver->grid, solver->problem, solver->options);
+    solver->is_stale = false;
+    const Result result = f(*ready);
+    if (out != nullptr) {
+      *out = {result.iterations, result.residual, result.divergence, result.incompatibility, {}};
+      std::copy_n(ready->fluxes().boundary.begin(), 6, out->boundary_flux);
+    }
+    return result.converged() ? int{OCTOMG_OK}
+                              : failed(OCTOMG_NOT_CONVERGED, result.diagnosis.c_str());
+  });
+}
+
+Start start_of(int is_warm) { return is_warm != 0 ? Start::warm : Start::zero; }
+
+octomg_array inside(const double* block, Int3 shape, int ghosts, Triple<Index> stride) {
+  double* const data = block == nullptr
+                           ? nullptr
+                           : const_cast<double*>(block) + ghosts * (stride.x + stride.y + stride.z);
+  return {data, {stride.x, stride.y, stride.z}, {shape.x, shape.y, shape.z}, 0};
+}
+
+}  // namespace
+
+extern "C" {
+
+octomg_array octomg_constant(double value) { return {nullptr, {}, {}, value}; }
+
+octomg_array octomg_c_array(const double* block, int nx, int ny, int nz, int ghosts) {
+  const Index row = nz + 2 * ghosts;
+  return inside(block, {nx, ny, nz}, ghosts, {row * (ny + 2 * ghosts), row, 1});
+}
+
+octomg_array octomg_fortran_array(const double* block, int nx, int ny, int nz, int ghosts) {
+  const Index row = nx + 2 * ghosts;
+  return inside(block, {nx, ny, nz}, ghosts, {1, row, row * (ny + 2 * ghosts)});
+}
+
+int octomg_create(const int cells[3], double cell_size, const int periodic[3],
+                  octomg_solver** solver) {
+  return guarded([&] {
+    required("the place for the solver", solver) = nullptr;
+    const Int3 counts{required("cells", cells), cells[1], cells[2]};
+    if (!(cell_size > 0))
+      throw InputError(detail::text("cell_size is ", cell_size, "; expected a value above 0"));
+    Domain domain{counts, {}, to_vec3(counts) * cell_size};
+    for (int axis = 0; axis < 3 && periodic != nullptr; ++axis)
+      domain.periodic[axis] = periodic[axis] != 0;
+    *solver = new octomg_solver{Grid(domain)};
+    ++live_solvers;
+    return OCTOMG_OK;
+  });
+}
+
+void octomg_destroy(octomg_solver* solver) {
+  if (solver != nullptr) --live_solvers;
+  delete solver;
+}
+
+int octomg_set_beta(octomg_solver* solver, octomg_array beta) {
+  return changing(solver, [&](Problem& problem, const Grid& grid) {
+    problem.beta = cellwise(grid.domain(), "beta", read(beta));
+  });
+}
+
+int octomg_set_alpha(octomg_solver* solver, octomg_array alpha) {
+  return changing(solver, [&](Problem& problem, const Grid& grid) {
+    problem.alpha = cellwise(grid.domain(), "alpha", read(alpha));
+  });
+}
+
+int octomg_set_level_set(octomg_solver* solver, octomg_array level_set) {
+  return changing(solver, [&](Problem& problem, const Grid& grid) {
+    problem.solids = {interpolated(grid.domain(), "the level set", read(level_set))};
+  });
+}
+
+int octomg_set_cell_kinds(octomg_solver* solver, const int* kinds, const int shape[3],
+                          const int64_t stride[3], octomg_array values) {
+  return changing(solver, [&](Problem& problem, const Grid& grid) {
+    problem.cell_kinds = cell_kinds_of(grid, {kinds,
+                                              {required("shape", shape), shape[1], shape[2]},
+                                              {required("stride", stride), stride[1], stride[2]}});
+    problem.cell_value = cellwise(grid.domain(), "the fixed values", read(values));
+  });
+}
+
+int octomg_set_face_weights(octomg_solver* solver, octomg_array x, octomg_array y, octomg_array z) {
+  return changing(solver, [&](Problem& problem, const Grid& grid) {
+    problem.face_weights = face_weights_of(grid, {read(x), read(y), read(z)});
+  });
+}
+
+int octomg_set_boundary(octomg_solver* solver, int side, double a, double b, octomg_array g) {
+  return changing(solver, [&](Problem& problem, const Grid& grid) {
+    Boundary& boundary = side_of(problem, grid, side);
+    boundary = Boundary::robin(a, b, cellwise(grid.domain(), side_names[side], read(g)));
+  });
+}
+
+int octomg_set_free_side(octomg_solver* solver, int side) {
+  return changing(solver, [&](Problem& problem, const Grid& grid) {
+    side_of(problem, grid, side) = Boundary::free();
+  });
+}
+
+int octomg_set_stop(octomg_solver* solver, double tolerance, int max_iterations) {
+  return guarded([&] {
+    Options options = required("the solver", solver).options;
+    options.tolerance = tolerance;
+    options.max_iterations = max_iterations;
+    options.validate();
+    if (tolerance != solver->options.tolerance || max_iterations != solver->options.max_iterations)
+      solver->ready.reset();
+    solver->options = options;
+    return OCTOMG_OK;
+  });
+}
+
+int octomg_solve(octomg_solver* solver, octomg_array source, octomg_array p, int is_warm,
+                 octomg_result* result) {
+  return solving(solver, result, [&](ArraySolver& ready) {
+    return ready.solve(read(source), written(p), start_of(is_warm));
+  });
+}
+
+int octomg_project(octomg_solver* solver, octomg_array u, octomg_array v, octomg_array w,
+                   octomg_array p, int is_warm, octomg_result* result) {
+  return solving(solver, result, [&](ArraySolver& ready) {
+    return ready.project({written(u), written(v), written(w)}, written(p), start_of(is_warm));
+  });
+}
+
+const char* octomg_message(void) { return last_message.c_str(); }
+
+int octomg_finalize(void) {
+  return guarded([] {
+    if (live_solvers > 0) throw InputError("a solver has not been destroyed");
+    if (owns_kokkos) Kokkos::finalize();
+    has_ended = true;
+    return OCTOMG_OK;
+  });
+}
+
+}  // extern "C"
+}  // namespace octomg::c

@@ -1,0 +1,111 @@
+#include "octomg/case/snapshots.hpp"
+
+#include "octomg/flow/detail/cell_velocity.hpp"
+#include "octomg/flow/diagnostics.hpp"
+
+namespace octomg::cli {
+namespace {
+
+using kernels::CellAt;
+
+/// value(cell, component), with x fastest.
+template <int Components, class Value>
+std::vector<double> read_tiles(const std::vector<int>& tiles, const Value& value) {
+  const auto numbers = detail::to_device("tiles", tiles);
+  const auto out =
+      detail::uninitialized<double>("snapshot", detail::length(tiles) * Components * 512);
+  Kokkos::parallel_for(
+      "octomg::snapshot", kernels::Range(0, detail::length(tiles) * 512), KOKKOS_LAMBDA(Index n) {
+        const int k = static_cast<int>(n & 511);
+        const CellAt cell{numbers(n >> 9), {k & 7, k >> 3 & 7, k >> 6}};
+        kernels::unrolled<Components>(
+            [&](int part) { out(Components * n + part) = value(cell, part); });
+      });
+  return detail::to_host(out);
+}
+
+template <int Components, class Value>
+io::SnapshotField field_of(const char* name, io::Stored stored, const Value& value) {
+  return {name, Components, stored,
+          [value](const std::vector<int>& tiles) { return read_tiles<Components>(tiles, value); }};
+}
+
+struct InFluid {
+  CellField values;
+  const CellKind* kinds;
+
+  OCTOMG_INLINE double operator()(CellAt cell, int /*component*/) const {
+    return kinds[cell.index()] == CellKind::fluid ? values(cell.index()) : 0;
+  }
+};
+
+struct FluidShare {
+  kernels::Apertures open;
+  const CellKind* given;  ///< by the caller, or null
+
+  OCTOMG_INLINE double operator()(CellAt cell, int /*component*/) const {
+    return given != nullptr && given[cell.index()] != CellKind::fluid
+               ? 0
+               : open.volume(cell.tile, kernels::cell_index(cell.at));
+  }
+};
+
+struct LevelOfCell {
+  GridView grid;
+
+  OCTOMG_INLINE double operator()(CellAt cell, int /*component*/) const {
+    return grid.topology[cell.tile].level - grid.base_level;
+  }
+};
+
+struct VelocityPart {
+  detail::CellVelocity centred;
+  FaceField kept;
+
+  OCTOMG_INLINE double operator()(CellAt cell, int axis) const { return centred.along(cell, axis); }
+};
+
+io::SnapshotField fluid_shares(const detail::Discretization& discrete) {
+  return {"fluid_fraction", 1, io::Stored::as_float,
+          [extent = discrete.fluid_extent(), &discrete](const std::vector<int>& tiles) {
+            return read_tiles<1>(
+                tiles,
+                FluidShare{extent.view(), detail::data_or_null(discrete.problem.cell_kinds)});
+          }};
+}
+
+}  // namespace
+
+io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
+                           const FaceField& velocity, bool with_vorticity) {
+  using io::Stored;
+  const Grid& grid = solver.grid();
+  const Domain& domain = grid.domain();
+  const CellKind* const kinds = solver.cell_kinds().data();
+  io::Snapshot snapshot{{domain.lower.x, domain.lower.y, domain.lower.z},
+                        {domain.cells.x, domain.cells.y, domain.cells.z},
+                        domain.cell_size(),
+                        {},
+                        {field_of<1>("pressure", Stored::as_double, InFluid{pressure, kinds}),
+                         fluid_shares(solver.state().discrete()),
+                         field_of<1>("level", Stored::as_byte, LevelOfCell{grid.view()})}};
+  if (velocity.size() > 0)
+    snapshot.fields.push_back(
+        field_of<3>("velocity", Stored::as_float, VelocityPart{{solver, velocity}, velocity}));
+  if (with_vorticity)
+    snapshot.fields.push_back(
+        field_of<1>("vorticity", Stored::as_float, InFluid{vorticity(grid, velocity), kinds}));
+  int number = 0;
+  for (const auto& [level, at] : grid.tiles()) {
+    const Int3 left = domain.cells * (1 << level) - at * 8;
+    if (left.x > 0 && left.y > 0 && left.z > 0)
+      snapshot.tiles.push_back({number,
+                                level,
+                                {at.x, at.y, at.z},
+                                {std::min(left.x, 8), std::min(left.y, 8), std::min(left.z, 8)}});
+    ++number;
+  }
+  return snapshot;
+}
+
+}  // namespace octomg::cli

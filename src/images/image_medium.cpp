@@ -1,0 +1,59 @@
+#include "octomg/images/image_medium.hpp"
+
+#include "octomg/core/detail/memory.hpp"
+
+namespace octomg {
+namespace {
+
+/// Never 0: the value in a solid voxel is not used, but a side or a surface may ask for it.
+struct VoxelBeta {
+  ImageMedium medium;
+  double otherwise;
+
+  OCTOMG_INLINE double operator()(Vec3 point) const {
+    const double beta = medium.nearest(point);
+    return beta > 0 ? beta : otherwise;
+  }
+};
+
+}  // namespace
+
+ImageMedium::ImageMedium(const Domain& domain, const LabelImage& image, const LabelBetas& betas)
+    : ImageMedium(domain, image.phases(), image.betas(betas)) {
+  const auto [x, y, z] = image.shape();
+  if (x != domain.cells.x || y != domain.cells.y || z != domain.cells.z)
+    throw InputError(detail::text("the image has ", Triple<Index>{x, y, z},
+                                  " voxels, but the domain has ", domain.cells, " cells"));
+}
+
+ImageMedium::ImageMedium(const Domain& domain, const std::vector<LabelImage::Phase>& phases,
+                         const std::vector<double>& betas)
+    : box_(domain, domain.cells),
+      phases_(detail::to_device("phases", phases)),
+      betas_(detail::to_device("phase_betas", betas)) {
+  detail::require_size("the image", phases.size(), box_.size(), "base cells");
+  std::vector<double> used;
+  std::copy_if(betas.begin(), betas.end(), std::back_inserter(used),
+               [](double beta) { return beta > 0; });
+  if (used.empty()) return;
+  least_ = *std::min_element(used.begin(), used.end());
+  most_ = *std::max_element(used.begin(), used.end());
+}
+
+Function ImageMedium::beta() const {
+  return least_ == most_ ? Function(most_) : Function(VoxelBeta{*this, least_});
+}
+
+Array<const CellKind> ImageMedium::cell_kinds(const Grid& grid) const {
+  const auto kinds = detail::uninitialized<CellKind>("cell_kinds", grid.cell_count());
+  const GridView view = grid.view();
+  const ImageMedium medium = *this;
+  Kokkos::parallel_for(
+      "octomg::voxel_kinds", kernels::Range(0, grid.cell_count()), KOKKOS_LAMBDA(Index cell) {
+        kinds(cell) =
+            medium.nearest(view.cell_centre(cell)) > 0 ? CellKind::fluid : CellKind::solid;
+      });
+  return kinds;
+}
+
+}  // namespace octomg

@@ -1,0 +1,210 @@
+#include "octomg/io/write/conforming_mesh.hpp"
+
+#include <algorithm>
+#include <bitset>
+
+namespace octomg::io {
+namespace {
+
+constexpr std::uint8_t tetrahedron = 10, voxel = 11, pyramid = 14;
+
+using Three = std::array<int, 3>;
+
+Three moved(Three place, int axis, int by) {
+  place[axis] += by;
+  return place;
+}
+
+/// Calls f from `low` to `high`, both included, x fastest.
+template <class F>
+void for_lattice(const Three& low, const Three& high, int step, const F& f) {
+  for (int z = low[2]; z <= high[2]; z += step) {
+    for (int y = low[1]; y <= high[1]; y += step) {
+      for (int x = low[0]; x <= high[0]; x += step) f(Three{x, y, z});
+    }
+  }
+}
+
+/// In a tile whose points are `step` apart, which is a power of two.
+int node_of(const Three& place, const Three& low, int step) {
+  return (place[0] - low[0] + 9 * (place[1] - low[1]) + 81 * (place[2] - low[2])) >>
+         __builtin_ctz(step);
+}
+
+}  // namespace
+
+std::int64_t ConformingMesh::Owned::number_of(int node) const {
+  const std::uint64_t bit = std::uint64_t{1} << (node % 64);
+  if ((bits[node / 64] & bit) == 0) return -1;
+  std::size_t before = std::bitset<64>(bits[node / 64] & (bit - 1)).count();
+  for (int word = 0; word < node / 64; ++word) before += std::bitset<64>(bits[word]).count();
+  return first + static_cast<std::int64_t>(before);
+}
+
+ConformingMesh::ConformingMesh(const Snapshot& snapshot)
+    : snapshot_(snapshot), tiles_(snapshot.tiles) {
+  std::stable_sort(tiles_.begin(), tiles_.end(),
+                   [](const SnapshotTile& a, const SnapshotTile& b) { return a.level > b.level; });
+  for (std::size_t n = 0; n < tiles_.size(); ++n) {
+    const auto [x, y, z] = tiles_[n].at;
+    by_address_[{tiles_[n].level, x, y, z}] = n;
+  }
+}
+
+const MeshPiece& ConformingMesh::next_piece() {
+  const SnapshotTile& tile = tiles_[owned_.size()];
+  step_ = step_on(tile.level);
+  Three first{}, last{};
+  for (int axis = 0; axis < 3; ++axis) {
+    low_[axis] = 8 * step_ * tile.at[axis];
+    high_[axis] = low_[axis] + step_ * tile.cells[axis];
+    first[axis] = std::max(low_[axis] - 1, 0) / (8 * step_on(0));
+    last[axis] = high_[axis] / (8 * step_on(0));
+  }
+  nodes_.fill(-1);
+  hanging_.clear();
+  piece_.points.clear();
+  piece_.corners.clear();
+  piece_.elements.clear();
+  for_lattice(first, last, 1, [&](const Three& at) { take_points_from(0, at); });
+  number_own_points();
+
+  for_lattice(
+      {}, {tile.cells[0] - 1, tile.cells[1] - 1, tile.cells[2] - 1}, 1, [&](const Three& at) {
+        const auto cell = static_cast<std::int16_t>(at[0] + 8 * at[1] + 64 * at[2]);
+        const Place corner{low_[0] + step_ * at[0], low_[1] + step_ * at[1],
+                           low_[2] + step_ * at[2]};
+        if (hanging_.empty() || !has_hanging_points(corner)) {
+          for (const int offset : {0, 1, 9, 10, 81, 82, 90, 91})
+            piece_.corners.push_back(nodes_[node_of(at, {}, 1) + offset]);
+          piece_.elements.push_back({cell, voxel, 8});
+          return;
+        }
+        const std::int64_t apex =
+            new_point({corner[0] + step_ / 2, corner[1] + step_ / 2, corner[2] + step_ / 2});
+        for (int side = 0; side < 6; ++side)
+          add_cones(moved(corner, side / 2, side % 2 * step_), step_, side, apex, cell);
+      });
+  return piece_;
+}
+
+/// From the earlier leaves within a tile, which need not exist.
+void ConformingMesh::take_points_from(int level, const Place& at) {
+  const int side = 8 * step_on(level);
+  for (int axis = 0; axis < 3; ++axis) {
+    const int start = at[axis] * side;
+    if (start > high_[axis] || start + side < low_[axis] ||
+        start >= snapshot_.cells[axis] * step_on(0))
+      return;
+  }
+  if (const auto leaf = by_address_.find({level, at[0], at[1], at[2]}); leaf != by_address_.end()) {
+    if (leaf->second < owned_.size()) take_points_of(leaf->second);
+    return;
+  }
+  const Three first{2 * at[0], 2 * at[1], 2 * at[2]};
+  for_lattice(first, {first[0] + 1, first[1] + 1, first[2] + 1}, 1,
+              [&](const Three& child) { take_points_from(level + 1, child); });
+}
+
+void ConformingMesh::take_points_of(std::size_t other) {
+  const SnapshotTile& tile = tiles_[other];
+  const int step = step_on(tile.level);
+  Place start{}, from{}, to{};
+  for (int axis = 0; axis < 3; ++axis) {
+    start[axis] = 8 * step * tile.at[axis];
+    from[axis] = std::max(start[axis], low_[axis]);
+    to[axis] = std::min(start[axis] + step * tile.cells[axis], high_[axis]);
+  }
+  for_lattice(from, to, step, [&](const Place& place) {
+    const std::int64_t number = owned_[other].number_of(node_of(place, start, step));
+    if (number < 0) return;
+    const bool hangs = ((place[0] | place[1] | place[2]) & (step_ - 1)) != 0;
+    (hangs ? hanging_[place] : nodes_[node_of(place, low_, step_)]) = number;
+  });
+}
+
+void ConformingMesh::number_own_points() {
+  Owned& owned = owned_.emplace_back(Owned{point_count_});
+  for_lattice(low_, high_, step_, [&](const Place& place) {
+    const int node = node_of(place, low_, step_);
+    if (nodes_[node] >= 0) return;
+    nodes_[node] = new_point(place);
+    owned.bits[node / 64] |= std::uint64_t{1} << (node % 64);
+  });
+}
+
+std::int64_t ConformingMesh::new_point(const Place& place) {
+  const double unit = snapshot_.cell_size / step_on(0);
+  for (int axis = 0; axis < 3; ++axis)
+    piece_.points.push_back(snapshot_.lower[axis] + place[axis] * unit);
+  return point_count_++;
+}
+
+std::int64_t ConformingMesh::point_at(const Place& place) const {
+  if (((place[0] | place[1] | place[2]) & (step_ - 1)) == 0)
+    return nodes_[node_of(place, low_, step_)];
+  bool is_on_a_side = false;
+  for (int axis = 0; axis < 3; ++axis)
+    is_on_a_side = is_on_a_side || place[axis] == low_[axis] || place[axis] == high_[axis];
+  const auto found = is_on_a_side ? hanging_.find(place) : hanging_.end();
+  return found == hanging_.end() ? -1 : found->second;
+}
+
+/// If any hangs on the cell, one does at the middle of an edge.
+bool ConformingMesh::has_hanging_points(const Place& corner) const {
+  for (int edge = 0; edge < 12; ++edge) {
+    const int axis = edge / 4;
+    const Place start = moved(moved(corner, (axis + 1) % 3, edge % 2 * step_), (axis + 2) % 3,
+                              edge / 2 % 2 * step_);
+    if (point_at(moved(start, axis, step_ / 2)) >= 0) return true;
+  }
+  return false;
+}
+
+/// Appends the points of an edge, but for its start.
+void ConformingMesh::points_along(const Place& from, int axis, int length,
+                                  std::vector<std::int64_t>& chain) const {
+  const Place middle = moved(from, axis, length / 2);
+  if (point_at(middle) < 0) return chain.push_back(point_at(moved(from, axis, length)));
+  points_along(from, axis, length / 2, chain);
+  points_along(middle, axis, length / 2, chain);
+}
+
+/// From a square on a cell's side to its centre. The cell across divides the square alike.
+void ConformingMesh::add_cones(const Place& corner, int length, int side, std::int64_t apex,
+                               std::int16_t cell) {
+  const int a = (side / 2 + 1) % 3;
+  const int b = (side / 2 + 2) % 3;
+  if (const int half = length / 2; point_at(moved(moved(corner, a, half), b, half)) >= 0) {
+    for (int n = 0; n < 4; ++n)
+      add_cones(moved(moved(corner, a, n % 2 * half), b, n / 2 * half), half, side, apex, cell);
+    return;
+  }
+  const auto add = [&](std::initializer_list<std::int64_t> base) {
+    piece_.corners.insert(piece_.corners.end(), base);
+    if (side % 2 != 0)
+      std::reverse(piece_.corners.end() - static_cast<int>(base.size()), piece_.corners.end());
+    piece_.corners.push_back(apex);
+    piece_.elements.push_back({cell, base.size() == 4 ? pyramid : tetrahedron,
+                               static_cast<std::uint8_t>(base.size() + 1)});
+  };
+  // The two ways around to the far corner. A triangle with points of both is never flat.
+  std::vector<std::int64_t> right, left;
+  points_along(corner, a, length, right);
+  points_along(moved(corner, a, length), b, length, right);
+  points_along(corner, b, length, left);
+  points_along(moved(corner, b, length), a, length, left);
+  if (right.size() + left.size() == 4) return add({point_at(corner), right[0], right[1], left[0]});
+  add({point_at(corner), right[0], left[0]});
+  for (std::size_t r = 0, l = 0; r + 1 < right.size();) {
+    if (l + 2 < left.size() && (l < r || r + 2 == right.size())) {
+      add({right[r], left[l + 1], left[l]});
+      ++l;
+    } else {
+      add({right[r], right[r + 1], left[l]});
+      ++r;
+    }
+  }
+}
+
+}  // namespace octomg::io

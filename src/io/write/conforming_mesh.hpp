@@ -1,0 +1,72 @@
+// The leaves as a mesh without hanging points, in which contours close.
+//
+// Tiles share their points. A cell that has points of finer cells on its faces or edges is cut into
+// pyramids and tetrahedra around its centre; every other cell is one voxel.
+#pragma once
+
+#include <map>
+
+#include "octomg/io/snapshot.hpp"
+
+namespace octomg::io {
+
+/// One tile's part of the mesh.
+struct MeshPiece {
+  struct Element {
+    std::int16_t cell;     ///< of the tile, x fastest
+    std::uint8_t type;     ///< in VTK's numbering
+    std::uint8_t corners;  ///< how many
+  };
+  std::vector<double> points;  ///< the new ones, three numbers each
+  std::vector<std::int64_t> corners;
+  std::vector<Element> elements;
+};
+
+class ConformingMesh {
+ public:
+  explicit ConformingMesh(const Snapshot& snapshot);
+
+  /// The finest come first, so that each finds its hanging points numbered.
+  const std::vector<SnapshotTile>& tiles() const { return tiles_; }
+  /// Of each of those tiles in turn.
+  const MeshPiece& next_piece();
+  std::int64_t point_count() const { return point_count_; }
+
+ private:
+  /// On a lattice of half the finest cell.
+  using Place = std::array<int, 3>;
+
+  /// Which of a tile's 9³ points it numbered itself.
+  struct Owned {
+    std::int64_t first;
+    std::array<std::uint64_t, 12> bits{};
+
+    std::int64_t number_of(int node) const;  ///< or −1
+  };
+
+  int step_on(int level) const { return 2 << (tiles_[0].level - level); }
+  void take_points_from(int level, const Place& at);
+  void take_points_of(std::size_t other);
+  void number_own_points();
+  std::int64_t new_point(const Place& place);
+  std::int64_t point_at(const Place& place) const;  ///< or −1
+  bool has_hanging_points(const Place& corner) const;
+  void points_along(const Place& from, int axis, int length,
+                    std::vector<std::int64_t>& chain) const;
+  void add_cones(const Place& corner, int length, int side, std::int64_t apex, std::int16_t cell);
+
+  const Snapshot& snapshot_;
+  std::vector<SnapshotTile> tiles_;
+  std::map<std::array<int, 4>, std::size_t> by_address_;
+  std::vector<Owned> owned_;
+  std::int64_t point_count_ = 0;
+
+  // Of the tile at hand.
+  Place low_{}, high_{};
+  int step_ = 0;
+  std::array<std::int64_t, 729> nodes_{};
+  std::map<Place, std::int64_t> hanging_;
+  MeshPiece piece_;
+};
+
+}  // namespace octomg::io
