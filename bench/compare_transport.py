@@ -109,9 +109,8 @@ def main() -> None:
     print("| solver | criterion | tortuosity | seconds | ratio |\n|---|---|---|---|---|")
     for name, done in runs.items():
         ratio = seconds[name] / seconds["octomg"]
-        print(
-            f"| {name} | {criteria[name]:g} | {done[0][1]:.6f} | {seconds[name]:.2f} | {ratio:.1f} |"
-        )
+        tortuosity = f"{done[0][1]:.6f}"
+        print(f"| {name} | {criteria[name]:g} | {tortuosity} | {seconds[name]:.2f} | {ratio:.1f} |")
 
 
 if __name__ == "__main__":

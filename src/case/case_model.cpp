@@ -119,6 +119,7 @@ Problem CaseModel::problem() const {
   problem.beta = image_ ? image_->beta() : formula(case_.beta);
   problem.alpha = formula(case_.alpha);
   problem.sampling = static_cast<Sampling>(case_.sampling);
+  problem.may_project = case_.velocity.has_value();
   problem.air = optional_function(case_.air);
   problem.boundary = boundary_of(case_, 0);
   for (std::size_t n = 0; n < solids_.size(); ++n) {

@@ -105,7 +105,7 @@ Census census_of(const Problem& problem, const Function& beta, const std::vector
     if (!beta.constant()) {
       const std::vector<double> values = detail::unchecked_values(beta, lattice_in(tiles[n], 0.5));
       if (changes_in(values, [](double a, double b) { return (a == 0) != (b == 0); }) > 0)
-        is_cut[n] = true;
+        (problem.may_project ? is_cut : is_special)[n] = true;
       if (has_own_beta && changes_in(values, [](double a, double b) { return a != b; }) > 0)
         is_special[n] = true;
       if (changes_in(values, [](double a, double b) {
@@ -140,7 +140,7 @@ MemoryEstimate::MemoryEstimate(const io::Case& settings, Problem problem, const 
   plain_bytes_ = Costs::plain + (is_double_ ? Costs::in_double : 0) +
                  (settings.velocity ? Costs::projection : 0) +
                  (has_couplings ? Costs::couplings : 0) + (problem_.alpha.constant() ? 0 : 8) +
-                 (image != nullptr ? 4 : 0);
+                 (image != nullptr ? 8 : 0);
 }
 
 Index MemoryEstimate::most_cells() const {
@@ -196,6 +196,7 @@ void require_memory(const LabelImage& image, const LabelBetas& betas,
   settings.solver = options.solver;
   Problem problem;
   problem.beta = medium.beta();
+  problem.may_project = false;
   MemoryEstimate(settings, problem, &medium).require_room_for(domain);
 }
 

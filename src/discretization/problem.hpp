@@ -79,6 +79,9 @@ struct Problem {
 
   std::vector<Material> materials{};  ///< later ones win
   Sampling sampling = Sampling::automatic;
+  /// False promises that no velocity is projected. Where `cell_kinds` are all of the geometry, that
+  /// spares storing the open area of each face.
+  bool may_project = true;
 };
 
 }  // namespace octomg

@@ -99,6 +99,7 @@ class TransportRun {
     Problem problem;
     problem.beta = medium.beta();
     problem.cell_kinds = medium.cell_kinds(grid);
+    problem.may_project = false;
     return problem;
   }
 

@@ -113,6 +113,7 @@ void measure_outflow(const SolverState& state, const FaceField& velocity, const 
 /// Returns the scale of its fluxes.
 double prepare_velocity(const SolverState& state, const FaceField& velocity) {
   const Discretization& discrete = state.discrete();
+  if (!discrete.problem.may_project) throw InputError("the problem has may_project = false");
   detail::require_size("the velocity", velocity.size(), discrete.grid.face_count(), "faces");
   state.posed->side_velocities.impose(discrete.grid.view(), velocity);
   detail::carry_over_bridges(discrete, velocity);

@@ -1,6 +1,6 @@
 #include "octomg/solver/surface_patches.hpp"
 
-#include <map>
+#include <algorithm>
 
 #include "octomg/grid/detail/reject.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
@@ -8,21 +8,21 @@
 namespace octomg {
 namespace {
 
-/// What a cell knows of one solid.
+/// Where a cell meets a solid: in its piece of a wall, or on the link through one of its sides.
 struct Contact {
-  Vec3 wall;     ///< its area vector, if the solid cuts the cell
-  Vec3 links;    ///< how many cross it along each axis, if the solid holds a value
-  Vec3 middles;  ///< the sum of the ways to their middles, in cells
-  int faceless = 0;
+  Index cell;
+  int side;
+  Vec3 wall{};  ///< the area vector of that piece
   double flux = 0;
 };
 
-std::vector<std::map<Index, Contact>> contacts_by_solid(const detail::Discretization& discrete,
-                                                        const Array<const double>& p) {
-  std::vector<std::map<Index, Contact>> contacts;
+std::vector<std::vector<Contact>> contacts_by_solid(const detail::Discretization& discrete,
+                                                    const Array<const double>& p) {
+  std::vector<std::vector<Contact>> contacts;
   for (const std::vector<detail::WallPatch>& patches : detail::walls_by_solid(discrete)) {
     contacts.emplace_back();
-    for (const detail::WallPatch& patch : patches) contacts.back()[patch.cell].wall = patch.area;
+    for (const detail::WallPatch& patch : patches)
+      contacts.back().push_back({patch.cell, detail::no_face, patch.area});
   }
   const std::vector<detail::Link> links = detail::to_host(discrete.links.links);
   const std::vector<double> pulls = detail::to_host(discrete.links.pulls);
@@ -31,14 +31,15 @@ std::vector<std::map<Index, Contact>> contacts_by_solid(const detail::Discretiza
   const std::vector<double> values = detail::gather(p, cells);
   for (Index n = 0; n < detail::length(links); ++n) {
     if (links[n].owner < detail::first_solid_owner) continue;
-    Contact& contact = contacts[links[n].owner - detail::first_solid_owner][cells[n]];
-    contact.flux += links[n].flux(values[n], pulls.empty() ? nullptr : pulls.data(), n);
-    if (links[n].side == detail::no_face) {
-      ++contact.faceless;
-    } else {
-      contact.links = contact.links.moved(kernels::axis_of(links[n].side), 1);
-      contact.middles = contact.middles.moved(kernels::axis_of(links[n].side),
-                                              kernels::sign_of(links[n].side) / 2.0);
+    const int solid = links[n].owner - detail::first_solid_owner;
+    std::vector<Contact>& own = contacts[solid];
+    const double flux = links[n].flux(values[n], pulls.empty() ? nullptr : pulls.data(), n);
+    if (discrete.problem.solids[solid].holds_a_value()) {
+      own.push_back({cells[n], links[n].side, {}, flux});
+    } else {  // the pieces of a wall are in the order of their cells
+      std::partition_point(own.begin(), own.end(), [&](const Contact& c) {
+        return c.cell < cells[n];
+      })->flux += flux;
     }
   }
   return contacts;
@@ -67,8 +68,9 @@ void move_to_surface(const Function& level_set, const std::vector<double>& sizes
 /// A link along an axis stands for h² of the surface's shadow along that axis.
 double area_of(const Contact& contact, Vec3 normal, double h) {
   if (!(contact.wall == Vec3{})) return std::abs(dot(contact.wall, normal));
-  const Vec3 slant{std::abs(normal.x), std::abs(normal.y), std::abs(normal.z)};
-  return h * h * (dot(contact.links, slant) + contact.faceless / (slant.x + slant.y + slant.z));
+  if (contact.side != detail::no_face)
+    return h * h * std::abs(normal[kernels::axis_of(contact.side)]);
+  return h * h / (std::abs(normal.x) + std::abs(normal.y) + std::abs(normal.z));  // of any axis
 }
 
 }  // namespace
@@ -77,26 +79,28 @@ std::vector<SurfacePatch> surface_patches(const Solver& solver, const Array<cons
   const std::vector<double> held = solver.solid_values(p);  // which sets the pulls too
   const detail::Discretization& discrete = solver.state().discrete();
   const GridView grid = detail::host_view(discrete.grid);
-  const std::vector<std::map<Index, Contact>> contacts = contacts_by_solid(discrete, p);
+  const std::vector<std::vector<Contact>> contacts = contacts_by_solid(discrete, p);
   std::vector<SurfacePatch> all;
   for (int number = 0; number < detail::length(contacts); ++number) {
     const Solid& solid = discrete.problem.solids[number];
     std::vector<SurfacePatch> patches;
     std::vector<double> sizes;
-    for (const auto& [cell, contact] : contacts[number]) {
+    for (const Contact& contact : contacts[number]) {
+      const Index cell = contact.cell;
       const Vec3 guess =
           contact.wall == Vec3{} ? Vec3{1, 0, 0} : contact.wall / -norm(contact.wall);
-      const Vec3 way =
-          contact.middles * (grid.cell_size(cell) / std::max(dot(contact.links, {1, 1, 1}), 1.0));
-      patches.push_back(
-          {number, grid.cell_centre(cell) + way, guess, 0, held[number], contact.flux});
+      const Vec3 start = contact.side == detail::no_face
+                             ? grid.cell_centre(cell)
+                             : grid.face_centre(GridView::face_of(cell, contact.side));
+      patches.push_back({number, start, guess, 0, held[number], contact.flux});
       sizes.push_back(grid.cell_size(cell));
     }
     for (int step = 0; step < 2; ++step)
       move_to_surface(detail::level_set_of(discrete.problem, number), sizes, patches.data());
 
     std::vector<Vec3> points;  // where p is read: a wall's own cell may end before the surface
-    for (const auto& [cell, contact] : contacts[number]) {
+    for (const Contact& contact : contacts[number]) {
+      const Index cell = contact.cell;
       SurfacePatch& patch = patches[points.size()];
       const double h = sizes[points.size()];
       patch.area = area_of(contact, patch.normal, h);

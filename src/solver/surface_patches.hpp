@@ -5,7 +5,7 @@
 
 namespace octomg {
 
-/// The piece of a solid's surface that one cell of fluid meets.
+/// The piece of a solid's surface in one cell or, if it holds a value, across one link.
 struct SurfacePatch {
   int solid;
   Vec3 point;

@@ -13,9 +13,17 @@ import pytest
 from harness import BUILD, ROOT, run
 
 HELD = {"all": {"dirichlet": 0}}
+HEAD = """
+import octomg, numpy as np, os, signal, threading, time
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
+started = threading.Event()
+def go_slowly():
+    started.set()
+    time.sleep(0.1)
+"""
 ENDLESS = (
     'octomg.solve(np.random.rand(4000, 8, 8), boundary={"x_min": {"dirichlet": 0}}, '
-    'preconditioner="none", max_iterations=10**9, progress=lambda n, r: started.set())'
+    'preconditioner="none", max_iterations=10**9, progress=lambda n, r: go_slowly())'
 )
 ENDLESS_FLOW = (
     'octomg.run({"grid": {"cells": [16] * 3}, "flow": {"frames": 10**8}}, '
@@ -24,12 +32,11 @@ ENDLESS_FLOW = (
 
 
 def python(code):
-    head = "import octomg, numpy as np, os, signal, threading\nstarted = threading.Event()\n"
     environment = {key: value for key, value in os.environ.items() if key != "OMP_PROC_BIND"}
     done = run(
         sys.executable,
         "-c",
-        head + code,
+        HEAD + code,
         env=environment | {"PYTHONPATH": str(BUILD / "python")},
         timeout=100,
     )

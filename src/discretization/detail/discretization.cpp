@@ -78,10 +78,19 @@ std::vector<Wall> walls_of(const Grid& grid, const Problem& problem) {
   return walls;
 }
 
+/// Whether solid cells are known by their kinds alone, with apertures that stay open.
+bool has_bare_steps(const Grid& grid, const Problem& problem) {
+  return !problem.may_project && problem.cell_kinds.size() > 0 &&
+         problem.face_weights.size() == 0 && grid.levels() == 0 && problem.solids.empty() &&
+         problem.materials.empty() && !problem.air;
+}
+
 CutCells cut_walls(const Grid& grid, const Problem& problem, const std::vector<Wall>& walls,
                    const Array<CellKind>& kinds) {
-  return {grid, walls, problem.cell_kinds.size() > 0 ? kinds : Array<CellKind>(),
-          problem.face_weights};
+  return {
+      grid, walls,
+      problem.cell_kinds.size() > 0 && !has_bare_steps(grid, problem) ? kinds : Array<CellKind>(),
+      problem.face_weights};
 }
 
 void mark_closed_cells(const Apertures& open, const Array<CellKind>& kinds) {
@@ -153,6 +162,9 @@ Discretization::Discretization(const Grid& on_grid, const Problem& posed, bool f
   const std::vector<HeldShape> shapes = held_shapes(grid, problem);
   const std::vector<Hit> hits = mark_held_cells(grid, shapes, kinds);
   has_held_cells = tiles_with(kinds, CellKind::dirichlet);
+  is_stepped = has_bare_steps(grid, problem)
+                   ? grid.tree().with_neighbours(tiles_with(kinds, CellKind::solid))
+                   : std::vector<bool>(grid.tile_count());
   has_fluid = tiles_with(kinds, CellKind::fluid);
   sample_coefficients();
 

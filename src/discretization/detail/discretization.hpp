@@ -35,6 +35,11 @@ class Discretization {
 
   /// By leaf tile: whether it holds Dirichlet cells, and whether it holds any fluid.
   std::vector<bool> has_held_cells, has_fluid;
+  /// By leaf tile: whether it or a neighbour has solid cells that `cuts` does not show.
+  std::vector<bool> is_stepped;
+  bool is_cut(int tile) const {
+    return cuts.slot(tile) >= 0 || (is_stepped[tile] && has_fluid[tile]);
+  }
   /// By leaf tile: whether it has links through a solid, or faces with a β of their own.
   std::vector<bool> is_amended;
 

@@ -176,7 +176,7 @@ Regions::Regions(const Discretization& discrete)
   for (int tile = 0; tile < tile_count; ++tile) {
     if (!discrete.has_fluid[tile]) continue;
     fluid.push_back(tile);
-    const bool is_mixed = discrete.cuts.slot(tile) >= 0 || discrete.has_held_cells[tile];
+    const bool is_mixed = discrete.is_cut(tile) || discrete.has_held_cells[tile];
     slots[tile] = is_mixed ? static_cast<int>(mixed.size()) : uniform_slot;
     if (is_mixed) mixed.push_back(tile);
   }

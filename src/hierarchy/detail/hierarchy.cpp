@@ -62,11 +62,11 @@ std::vector<bool> general_leaves(const Discretization& discrete, const Hierarchy
   std::vector<bool> general = tree.with_neighbours(discrete.has_held_cells);
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
     const int* const next = tree.nodes[tile].neighbour;
-    general[tile] = discrete.has_fluid[tile] &&
-                    (general[tile] || !options.uniform_tiles || !is_constant ||
-                     discrete.cuts.slot(tile) != uniform_slot || discrete.is_amended[tile] ||
-                     std::find(next, next + 6, no_tile) != next + 6 ||
-                     (has_padding && !grid.holds({tile, {8, 8, 8}})));
+    general[tile] =
+        discrete.has_fluid[tile] &&
+        (general[tile] || !options.uniform_tiles || !is_constant || discrete.is_cut(tile) ||
+         discrete.is_amended[tile] || std::find(next, next + 6, no_tile) != next + 6 ||
+         (has_padding && !grid.holds({tile, {8, 8, 8}})));
   }
   return general;
 }
@@ -116,7 +116,8 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
   const auto general =
       static_cast<int>(std::count(batch.is_general.begin(), batch.is_general.end(), true));
   // On the host, room that stays unused costs nothing. Most records along the sides are shared.
-  const bool varies = discrete.alpha.size() + discrete.beta.size() > 0;
+  const bool varies =
+      discrete.alpha.size() + discrete.beta.size() + discrete.problem.cell_kinds.size() > 0;
   pool_ = on_host && !varies ? Pool<Record>(discrete.cuts.stored_tiles() / 5 * 7)
                              : Pool<Record>(general + tree.tile_count() - tree.leaf_count, true);
   for (int level = tree.finest_level; level >= 0; --level) {
@@ -273,7 +274,7 @@ void Hierarchy<Real>::mark_irregular(const Discretization& discrete) {
   irregular_.resize(tree.tile_count());
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
     const bool varies = discrete.beta.size() > 0 && stencils_[tile].slot >= 0;
-    if (discrete.cuts.slot(tile) >= 0) mark_with_ancestors(cut_, tile);
+    if (discrete.is_cut(tile)) mark_with_ancestors(cut_, tile);
     if (cut_[tile] || discrete.has_held_cells[tile] || discrete.is_amended[tile] || varies)
       mark_with_ancestors(irregular_, tile);
   }

@@ -49,7 +49,7 @@ class Solver:
         warn(self.grid._core.warnings(posed))
 
     def update(self, problem: Problem) -> None:
-        """New coefficients, shapes or boundary values. Earlier solutions keep p and fluxes alone."""
+        """New coefficients, shapes or boundary values. Old solutions keep only p and fluxes."""
         self._core.update(problem._posed(self.grid._core.domain))
         self.__dict__.pop("_rows", None)
         for solution in list(self._solutions):
