@@ -38,7 +38,9 @@ void outline_tiles(io::Figure& figure, const Grid& grid, Int3 axes, double at, d
 }  // namespace
 
 Painter::Painter(const io::Case& settings, io::Shown by_default)
-    : output_(settings.output), shown_(output_.picture.value_or(by_default)) {
+    : output_(settings.output),
+      shown_(output_.picture.value_or(by_default)),
+      has_shapes_(!settings.solids.empty() || settings.air) {
   int shortest = 2;
   for (const int axis : {1, 0}) {
     if (settings.cells[axis] < settings.cells[shortest]) shortest = axis;
@@ -89,19 +91,18 @@ void Painter::paint_slice(const std::filesystem::path& path, const Pictured& wha
   constexpr int width = io::figure_pixels;
   const double zoom = width / size[across_];
   const int height = std::max(32, static_cast<int>(std::lround(zoom * size[up_])));
-  const CellField fractions = what.solver.fluid_fractions();
-  std::vector<double> values;
-  values.reserve(std::size_t{width} * height);
   std::vector<Vec3> points;
+  points.reserve(std::size_t{width} * height);
   for (int y = 0; y < height; ++y) {
     const Vec3 row = grid.lower.with(normal_, at).moved(up_, size[up_] * (1 - (y + 0.5) / height));
     for (int x = 0; x < width; ++x) points.push_back(row.moved(across_, (x + 0.5) / zoom));
-    if (y % 64 != 63 && y + 1 < height) continue;  // a band at a time, for little memory
-    const std::vector<double> band = what.solver.sample(field, points);
-    const std::vector<double> fluid = what.solver.sample(fractions, points);
-    for (std::size_t n = 0; n < band.size(); ++n) values.push_back(fluid[n] > 0.5 ? band[n] : NAN);
-    points.clear();
   }
+  std::vector<double> values = what.solver.sample(field, points);
+  if (has_shapes_) {
+    const std::vector<double> fluid = what.solver.sample_fluid_fractions(points);
+    for (std::size_t n = 0; n < values.size(); ++n) values[n] = fluid[n] > 0.5 ? values[n] : NAN;
+  }
+  points = std::vector<Vec3>();
 
   const auto [low, high] = colour_range(values);
   io::Figure figure(width, height,

@@ -31,6 +31,7 @@ class Painter {
 
   const io::OutputEntry& output_;
   io::Shown shown_;
+  bool has_shapes_;           ///< that cut cells
   int normal_, across_, up_;  ///< by default the shortest axis is the normal, z if they tie
 };
 

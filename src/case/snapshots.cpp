@@ -1,5 +1,6 @@
 #include "octomg/case/snapshots.hpp"
 
+#include "octomg/discretization/detail/fluid_share.hpp"
 #include "octomg/flow/detail/cell_velocity.hpp"
 #include "octomg/flow/diagnostics.hpp"
 
@@ -39,14 +40,11 @@ struct InFluid {
   }
 };
 
-struct FluidShare {
-  kernels::Apertures open;
-  const CellKind* given;  ///< by the caller, or null
+struct ShareOfCell {
+  detail::FluidShare share;
 
   OCTOMG_INLINE double operator()(CellAt cell, int /*component*/) const {
-    return given != nullptr && given[cell.index()] != CellKind::fluid
-               ? 0
-               : open.volume(cell.tile, kernels::cell_index(cell.at));
+    return share(cell.index());
   }
 };
 
@@ -68,9 +66,7 @@ struct VelocityPart {
 io::SnapshotField fluid_shares(const detail::Discretization& discrete) {
   return {"fluid_fraction", 1, io::Stored::as_float,
           [extent = discrete.fluid_extent(), &discrete](const std::vector<int>& tiles) {
-            return read_tiles<1>(
-                tiles,
-                FluidShare{extent.view(), detail::data_or_null(discrete.problem.cell_kinds)});
+            return read_tiles<1>(tiles, ShareOfCell{{discrete, extent}});
           }};
 }
 

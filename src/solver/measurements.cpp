@@ -3,6 +3,7 @@
 #include <KokkosBlas1_nrminf.hpp>
 
 #include "octomg/core/detail/sample.hpp"
+#include "octomg/discretization/detail/fluid_share.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
 #include "octomg/solver/solver.hpp"
 
@@ -15,11 +16,12 @@ using kernels::Range;
 using kernels::tile_cells;
 
 /// The value in the cell that holds a point, plus a slope from the neighbours on its own level.
+template <class Field>
 struct Reconstruction {
   GridView grid;
   kernels::Apertures open;
   Array<const CellKind> kinds;
-  Array<const double> field;
+  Field field;
 
   OCTOMG_INLINE double slope(CellAt cell, int axis) const {
     double sum = 0;
@@ -43,6 +45,28 @@ struct Reconstruction {
   }
 };
 
+template <class Field>
+std::vector<double> sample_at(const Solver& solver, const Field& field,
+                              const std::vector<Vec3>& points) {
+  const Reconstruction<Field> value{solver.grid().view(), solver.state().discrete().cuts.view(),
+                                    solver.cell_kinds(), field};
+  const double outside = std::numeric_limits<double>::quiet_NaN();
+  std::vector<double> all;
+  all.reserve(points.size());
+  for (Index first = 0; first < length(points); first += detail::batch_points) {
+    const Index count = std::min(detail::batch_points, length(points) - first);
+    const auto at =
+        detail::to_device("points", std::vector(&points[first], &points[first] + count));
+    const auto values = detail::uninitialized<double>("samples", count);
+    Kokkos::parallel_for(
+        "octomg::sample_field", Range(0, count),
+        KOKKOS_LAMBDA(Index n) { values(n) = value(at(n), outside); });
+    const std::vector<double> batch = detail::to_host(values);
+    all.insert(all.end(), batch.begin(), batch.end());
+  }
+  return all;
+}
+
 /// By solid, for the field that last set the pulls.
 std::vector<double> floating_values(const detail::Discretization& discrete) {
   if (discrete.couplings && discrete.couplings->conductors)
@@ -63,14 +87,12 @@ void clear_padding(const Grid& grid, const CellField& field) {
 std::vector<double> Solver::sample(const Array<const double>& field,
                                    const std::vector<Vec3>& points) const {
   state_->require_cells("the field", field);
-  const Reconstruction value{grid().view(), state_->discrete().cuts.view(), cell_kinds(), field};
-  const auto at = detail::to_device("points", points);
-  const auto values = detail::uninitialized<double>("samples", length(points));
-  const double outside = std::numeric_limits<double>::quiet_NaN();
-  Kokkos::parallel_for(
-      "octomg::sample_field", Range(0, length(points)),
-      KOKKOS_LAMBDA(Index n) { values(n) = value(at(n), outside); });
-  return detail::to_host(values);
+  return sample_at(*this, field, points);
+}
+
+std::vector<double> Solver::sample_fluid_fractions(const std::vector<Vec3>& points) const {
+  const detail::CutCells extent = state_->discrete().fluid_extent();
+  return sample_at(*this, detail::FluidShare(state_->discrete(), extent), points);
 }
 
 Fluxes Solver::fluxes(const Array<const double>& p) const {
@@ -159,16 +181,11 @@ ErrorNorms Solver::error(const Array<const double>& p, const Function& exact) co
 
 CellField Solver::fluid_fractions() const {
   const detail::CutCells extent = state_->discrete().fluid_extent();
-  const kernels::Apertures open = extent.view();
-  const CellKind* const given = detail::data_or_null(state_->discrete().problem.cell_kinds);
+  const detail::FluidShare share(state_->discrete(), extent);
   auto fractions = detail::uninitialized<double>("fluid_fractions", grid().cell_count());
   Kokkos::parallel_for(
-      "octomg::fluid_fractions", Range(0, length(fractions)), KOKKOS_LAMBDA(Index cell) {
-        const bool excluded = given != nullptr && given[cell] != CellKind::fluid;
-        fractions(cell) = excluded ? 0
-                                   : open.volume(static_cast<int>(cell / tile_cells),
-                                                 static_cast<int>(cell % tile_cells));
-      });
+      "octomg::fluid_fractions", Range(0, length(fractions)),
+      KOKKOS_LAMBDA(Index cell) { fractions(cell) = share(cell); });
   Kokkos::fence();
   return fractions;
 }
@@ -177,11 +194,12 @@ double Solver::fluid_volume() const {
   const std::vector<bool>& held = state_->discrete().has_held_cells;
   if (std::find(held.begin(), held.end(), true) == held.end())
     return state_->posed->regions.total_volume();
-  const CellField fractions = fluid_fractions();
+  const detail::CutCells extent = state_->discrete().fluid_extent();
+  const detail::FluidShare fractions(state_->discrete(), extent);
   const GridView view = grid().view();
   double volume = 0;
   Kokkos::parallel_reduce(
-      "octomg::fluid_volume", Range(0, length(fractions)),
+      "octomg::fluid_volume", Range(0, grid().cell_count()),
       KOKKOS_LAMBDA(Index cell, double& sum) {
         const double h = view.cell_size(cell);
         sum += h * h * h * fractions(cell);

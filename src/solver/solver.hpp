@@ -83,6 +83,8 @@ class Solver {
   Array<const CellKind> cell_kinds() const;
   /// The part of each cell that is neither in a solid nor in the air.
   CellField fluid_fractions() const;
+  /// The same as `sample` would give of that field, without making it.
+  std::vector<double> sample_fluid_fractions(const std::vector<Vec3>& points) const;
   double fluid_volume() const;
   Index unknowns() const;
   int regions() const;

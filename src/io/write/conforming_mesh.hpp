@@ -5,6 +5,7 @@
 #pragma once
 
 #include <map>
+#include <unordered_map>
 
 #include "octomg/io/snapshot.hpp"
 
@@ -36,6 +37,12 @@ class ConformingMesh {
   /// On a lattice of half the finest cell.
   using Place = std::array<int, 3>;
 
+  struct HashPlace {
+    std::size_t operator()(const Place& p) const noexcept {
+      return (p[0] * std::size_t{1000003} + p[1]) * 1000003 + p[2];
+    }
+  };
+
   /// Which of a tile's 9³ points it numbered itself.
   struct Owned {
     std::int64_t first;
@@ -65,7 +72,7 @@ class ConformingMesh {
   Place low_{}, high_{};
   int step_ = 0;
   std::array<std::int64_t, 729> nodes_{};
-  std::map<Place, std::int64_t> hanging_;
+  std::unordered_map<Place, std::int64_t, HashPlace> hanging_;
   MeshPiece piece_;
 };
 

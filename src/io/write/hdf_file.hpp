@@ -19,7 +19,8 @@ using Extent = std::vector<hsize_t>;
 template <class T>
 hid_t hdf_type() {
   if (std::is_floating_point_v<T>) return sizeof(T) == 8 ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT;
-  return sizeof(T) == 8 ? H5T_NATIVE_INT64 : H5T_NATIVE_UINT8;
+  if (sizeof(T) == 1) return H5T_NATIVE_UINT8;
+  return sizeof(T) == 8 ? H5T_NATIVE_INT64 : H5T_NATIVE_INT32;
 }
 
 class HdfFile {
@@ -85,6 +86,18 @@ class HdfRows {
     std::memcpy(&chunk_[filled_], &value, sizeof value);
     filled_ += sizeof value;
     if (filled_ == chunk_.size()) flush();
+  }
+
+  template <class From>
+  void add(const std::vector<From>& values) {
+    for (std::size_t done = 0; done < values.size();) {
+      const std::size_t count =
+          std::min(values.size() - done, (chunk_.size() - filled_) / sizeof(T));
+      std::copy_n(&values[done], count, reinterpret_cast<T*>(&chunk_[filled_]));
+      done += count;
+      filled_ += count * sizeof(T);
+      if (filled_ == chunk_.size()) flush();
+    }
   }
 
   /// Once, after the last row.

@@ -1,5 +1,7 @@
 #include "octomg/io/write/vtkhdf_file.hpp"
 
+#include <limits>
+
 #include "octomg/io/write/conforming_mesh.hpp"
 #include "octomg/io/write/hdf_file.hpp"
 
@@ -88,12 +90,16 @@ MeshColumn column_of(HdfFile& file, const SnapshotField& field, hsize_t chunk_ro
   return column;
 }
 
+/// The mesh has more corners than its type of number can count.
+struct TooManyCorners {};
+
+template <class Id>
 void write_mesh(HdfFile& file, hid_t root, const Snapshot& s) {
   file.attribute(root, "Type", "UnstructuredGrid");
   const hsize_t chunk_rows = std::min<hsize_t>(512 * s.tiles.size(), 1U << 15U);
   HdfRows<double> points(file, "VTKHDF/Points", 3, true, chunk_rows);
-  HdfRows<std::int64_t> corners(file, "VTKHDF/Connectivity", 1, true, 4 * chunk_rows);
-  HdfRows<std::int64_t> offsets(file, "VTKHDF/Offsets", 1, true, chunk_rows);
+  HdfRows<Id> corners(file, "VTKHDF/Connectivity", 1, true, 4 * chunk_rows);
+  HdfRows<Id> offsets(file, "VTKHDF/Offsets", 1, true, chunk_rows);
   HdfRows<std::uint8_t> types(file, "VTKHDF/Types", 1, true, 4 * chunk_rows);
   std::vector<MeshColumn> columns;
   for (const SnapshotField& field : s.fields) columns.push_back(column_of(file, field, chunk_rows));
@@ -107,10 +113,13 @@ void write_mesh(HdfFile& file, hid_t root, const Snapshot& s) {
     for (const SnapshotField& field : s.fields) values.push_back(field.read(numbers));
     for (std::size_t tile = 0; tile < numbers.size(); ++tile) {
       const MeshPiece& piece = mesh.next_piece();
-      for (const double coordinate : piece.points) points.add(coordinate);
-      for (const std::int64_t corner : piece.corners) corners.add(corner);
+      if (corner_count + static_cast<std::int64_t>(piece.corners.size()) >
+          std::numeric_limits<Id>::max())
+        throw TooManyCorners{};
+      points.add(piece.points);
+      corners.add(piece.corners);
       for (const MeshPiece::Element& element : piece.elements) {
-        offsets.add(corner_count += element.corners);
+        offsets.add(static_cast<Id>(corner_count += element.corners));
         types.add(element.type);
       }
       element_count += piece.elements.size();
@@ -134,12 +143,20 @@ void write_mesh(HdfFile& file, hid_t root, const Snapshot& s) {
 void write_vtkhdf(const std::filesystem::path& path, const Snapshot& snapshot, bool may_be_image) {
   const bool is_uniform = std::all_of(snapshot.tiles.begin(), snapshot.tiles.end(),
                                       [](const SnapshotTile& tile) { return tile.level == 0; });
-  HdfFile::write(path, [&](HdfFile& file) {
-    const hid_t root = file.group("VTKHDF");
-    file.attribute<std::int64_t>(root, "Version", {1, 0});
-    file.attribute(file.group("VTKHDF/CellData"), "Scalars", snapshot.fields.at(0).name);
-    (is_uniform && may_be_image ? write_image : write_mesh)(file, root, snapshot);
-  });
+  const auto write = [&](void (*body)(HdfFile&, hid_t, const Snapshot&)) {
+    HdfFile::write(path, [&](HdfFile& file) {
+      const hid_t root = file.group("VTKHDF");
+      file.attribute<std::int64_t>(root, "Version", {1, 0});
+      file.attribute(file.group("VTKHDF/CellData"), "Scalars", snapshot.fields.at(0).name);
+      body(file, root, snapshot);
+    });
+  };
+  if (is_uniform && may_be_image) return write(write_image);
+  try {
+    if (snapshot.tiles.size() < INT32_MAX / (8 * 512)) return write(write_mesh<std::int32_t>);
+  } catch (const TooManyCorners&) {  // for all the cells that were cut up
+  }
+  write(write_mesh<std::int64_t>);
 }
 
 }  // namespace octomg::io
