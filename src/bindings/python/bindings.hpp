@@ -73,7 +73,8 @@ struct type_caster<octomg::python::Values> {
   NB_TYPE_CASTER(octomg::python::Values, const_name("numpy.ndarray"))
 
   static handle from_cpp(Value values, rv_policy /*policy*/, cleanup_list* /*cleanup*/) noexcept {
-    auto* const kept = new std::vector<double>(std::move(values.all));
+    auto* const kept = new (std::nothrow) std::vector<double>(std::move(values.all));
+    if (kept == nullptr) return PyErr_NoMemory();
     const capsule owner(kept,
                         [](void* all) noexcept { delete static_cast<std::vector<double>*>(all); });
     return ndarray<numpy, double>(kept->data(), {kept->size()}, owner).cast().release();
