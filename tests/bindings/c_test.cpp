@@ -56,6 +56,15 @@ TEST_F(CInterface, TakesFaceWeightsAndLevelSets) {
   EXPECT_NEAR(result.boundary_flux[OCTOMG_X_MIN], 2 * (ny - 2.25) * nz / 4, 1e-2);
 }
 
+TEST_F(CInterface, TakesNewCoefficients) {
+  ASSERT_EQ(solve(), OCTOMG_OK);
+  std::vector<double> beta(nx, 3.0);
+  beta[2] = beta[3] = 0.5;
+  ASSERT_EQ(octomg_set_beta(solver, octomg_c_array(beta.data(), nx, 1, 1, 0)), OCTOMG_OK);
+  ASSERT_EQ(solve(), OCTOMG_OK);
+  EXPECT_NEAR(at(3, 1, 1) - at(2, 1, 1), 6, 1e-3);
+}
+
 TEST_F(CInterface, ReportsErrorsAndGoesOn) {
   const auto expect = [](int status, int known, const char* message) {
     EXPECT_EQ(status, known);

@@ -5,6 +5,7 @@ import os
 import re
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from harness import CASES, box_file, grid, report, run
@@ -107,6 +108,27 @@ def test_conditions(case, name):
 def test_cell_counts_that_leave_padding(case):
     text = '[equation]\nsource = "sin(y)"\n' + THROUGH + 'periodic = ["y"]\n'
     agree(case(text, grid(13, 11, 1, h=1)))
+
+
+@pytest.mark.parametrize("sides", ["closed", "periodic"])
+def test_transport(sides):
+    np.save("a.npy", np.random.default_rng(0).integers(0, 3, (11, 9, 6)))
+    flags = ("--beta", "1=1", "--beta", "2=5", "--axis", "0", "--axis", "2", "--sides", sides)
+    cpu = json.loads(run(REFERENCE, "transport", "a.npy", *flags, "--report", "-").stdout)
+    gpu = report("a.npy", command="transport", flags=flags)
+    for ours, theirs in zip(gpu["axes"], cpu["axes"], strict=True):
+        assert ours["effective_beta"] == pytest.approx(theirs["effective_beta"], 1e-8)
+        assert ours["iterations"] == theirs["iterations"]
+
+
+def test_files_of_a_projection():
+    settings = (*TANK, "output.format=vtkhdf", "output.surfaces=true", "output.directory=c")
+    agree(CASES / "tank.toml", *settings, on_device=["output.directory=g"])
+    with h5py.File("g/solution.vtkhdf") as ours, h5py.File("c/solution.vtkhdf") as theirs:
+        for name, values in theirs["VTKHDF/CellData"].items():
+            assert np.allclose(ours["VTKHDF/CellData"][name], values, atol=1e-4), name
+    ours, theirs = (np.loadtxt(f"{n}/surfaces.csv", delimiter=",", skiprows=1) for n in "gc")
+    assert np.allclose(ours, theirs, atol=1e-4)
 
 
 def test_volume_rendering():

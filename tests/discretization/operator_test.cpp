@@ -89,4 +89,24 @@ TEST(Operator, IsExactForLinearFieldsAcrossTJunctions) {
             1e-14);
 }
 
+TEST(Steps, WithoutAperturesGiveTheSameAnswer) {
+  const Grid grid({{19, 16, 5}, {}, {19, 16, 5}, {true, true, false}});
+  std::mt19937 random(4);
+  std::vector<int> kinds(std::size_t{19} * 16 * 5);
+  for (std::size_t n = 0; n < kinds.size(); ++n)
+    kinds[n] = n / 80 < 8 ? 0 : int{random() % 3 == 0} + int{random() % 40 == 0};
+  Problem problem;
+  problem.cell_kinds = cell_kinds_of(grid, {kinds.data(), {19, 16, 5}, {80, 5, 1}});
+  problem.alpha = 0.01;
+  problem.boundary[z_max] = Boundary::dirichlet(2);
+  const Solved with(grid, problem, 1, in_double());
+  problem.may_project = false;
+  Solved without(grid, problem, 1, in_double());
+  EXPECT_LT(largest_difference(to_host(with.p), to_host(without.p)), 1e-6);
+  EXPECT_EQ(with.solver.regions(), without.solver.regions());
+  EXPECT_DOUBLE_EQ(with.solver.fluid_volume(), without.solver.fluid_volume());
+  EXPECT_THAT(error_of([&] { without.solver.project(grid.face_field(), without.p); }),
+              HasSubstr("may_project"));
+}
+
 }  // namespace octomg::test

@@ -1,4 +1,5 @@
 // Damaged input gives a result or an InputError, and nothing that a sanitizer objects to.
+#include "octomg/io/read/images/formats.hpp"
 #include "octomg/io/read/meshes/formats.hpp"
 #include "support/helpers.hpp"
 
@@ -74,6 +75,36 @@ TEST(Fuzz, Formulas) {
        [](const std::string& text) {
          const Expression formula(text, "formula", "xyz", {{"r", "hypot(x, y)"}});
        });
+}
+
+TEST(NpyFile, IsReadOrRefusedWhateverItsBytes) {
+  const std::string header = "{'descr': '<i2', 'fortran_order': True, 'shape': (3, 4, 2), }\n";
+  const std::string whole = std::string("\x93NUMPY\x01") + '\0' + static_cast<char>(header.size()) +
+                            '\0' + header + std::string(48, '\1');
+  std::mt19937 random(1);
+  int refusals = 0;
+  for (int round = 0; round < 2000; ++round) {
+    std::string bytes = whole;
+    if (round > 0)
+      bytes[random() % bytes.size()] =
+          static_cast<char>(round % 2 == 0 ? random() : '0' + random() % 10);
+    if (round % 5 == 1) bytes.resize(random() % bytes.size());
+    std::size_t done = 0;
+    const io::ByteSource read = [&](char* to, std::size_t count) {
+      count = bytes.copy(to, count, done);
+      done += count;
+      return count;
+    };
+    try {
+      const LabelImage image = io::read_npy("a.npy", read);
+      EXPECT_TRUE(round > 0 || image.contents() == "257 (100%)");
+    } catch (const InputError& error) {
+      EXPECT_THAT(error.what(), HasSubstr("a.npy"));
+      EXPECT_GT(round, 0);
+      ++refusals;
+    }
+  }
+  EXPECT_GT(refusals, 400);
 }
 
 }  // namespace octomg::test

@@ -232,4 +232,18 @@ TEST(MatrixMarket, HasOneBasedEntries) {
             "%%MatrixMarket matrix array real general\n2 1\n0.5\n-3\n");
 }
 
+TEST(Precondition, ComesNearTheSolutionWithEitherKindOfCycle) {
+  for (const bool aggregates : {false, true}) {
+    Problem problem;
+    problem.beta = 1e-20;
+    problem.boundary.fill(Boundary::dirichlet(0));
+    Options options;
+    options.aggregation = aggregates;
+    Solved known(Grid(cube(16)), problem, 1, options);
+    const std::vector<double> once =
+        to_host(known.solver.precondition(known.solver.right_hand_side(1)));
+    EXPECT_LT(largest_difference(once, to_host(known.p)), 0.4 * largest(once));
+  }
+}
+
 }  // namespace octomg::test

@@ -60,13 +60,17 @@ class Worker {
 
  private:
   [[noreturn]] void serve() {
-    for (std::unique_lock lock(mutex_);; changed_.notify_all()) {
+    for (;;) {
+      std::shared_ptr<Job> job;  // it outlives the lock: freeing a Python exception takes the GIL
+      std::unique_lock lock(mutex_);
       changed_.wait(lock, [this] { return !jobs_.empty(); });
-      current_job = jobs_.front().get();
+      job = jobs_.front();
+      current_job = job.get();
       lock.unlock();
-      current_job->task();
+      job->task();
       lock.lock();
       jobs_.pop_front();
+      changed_.notify_all();
     }
   }
 

@@ -12,9 +12,10 @@ namespace octomg::io {
 
 using Bytes = std::vector<unsigned char>;
 
-inline Bytes deflated(const unsigned char* raw, std::size_t size) {
+/// At level 0 the bytes are only framed.
+inline Bytes deflated(const unsigned char* raw, std::size_t size, int level = 1) {
   const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
-      libdeflate_alloc_compressor(1), libdeflate_free_compressor);
+      libdeflate_alloc_compressor(level), libdeflate_free_compressor);
   if (!compressor) throw std::bad_alloc();
   Bytes packed(libdeflate_zlib_compress_bound(compressor.get(), size));
   packed.resize(

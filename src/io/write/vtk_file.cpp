@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <deque>
 #include <future>
 
 #include "octomg/io/write/deflate.hpp"
@@ -36,6 +37,7 @@ struct DataArray {
   std::size_t item_bytes;
   std::function<void(std::size_t tile, unsigned char* out)> fill;
   std::function<void()> load = [] {};  ///< before any fill
+  int level = 1;                       ///< of compression
 
   std::size_t start_of(std::size_t tile) const { return (*before)[tile] * item_bytes; }
   std::size_t bytes() const { return before->back() * item_bytes; }
@@ -76,6 +78,7 @@ DataArray cell_data(const Snapshot& s, const Counts& counts, const SnapshotField
                     item.begin());
         return item;
       });
+  array.level = field.stored == Stored::as_double ? 0 : 1;  // those hardly compress
   array.load = [&s, &field, values] {
     values->reserve(Components * 512 * s.tiles.size());
     for_batches(s.tiles, [&](std::size_t /*first*/, const std::vector<int>& numbers) {
@@ -153,7 +156,7 @@ Bytes compress_block(const DataArray& array, std::size_t block) {
   for (std::size_t tile = first; array.start_of(tile) < start + size; ++tile)
     array.fill(tile, &raw[array.start_of(tile) - array.start_of(first)]);
 
-  return deflated(&raw[start - array.start_of(first)], size);
+  return deflated(&raw[start - array.start_of(first)], size, array.level);
 }
 
 template <class T>
@@ -168,17 +171,13 @@ void write_array(std::ostream& out, const DataArray& array) {
   sizes.resize(3 + blocks);
   const std::streampos start = out.tellp();
   write_raw(out, sizes);
-  const std::size_t workers = compression_workers();
-  for (std::size_t first = 0; first < blocks && out; first += workers) {
-    std::vector<std::future<Bytes>> jobs;
-    for (std::size_t block = first; block < std::min(first + workers, blocks); ++block) {
-      jobs.push_back(std::async(compress_block, std::cref(array), block));
-    }
-    for (std::size_t n = 0; n < jobs.size(); ++n) {
-      const Bytes packed = jobs[n].get();
-      sizes[3 + first + n] = packed.size();
-      write_raw(out, packed);
-    }
+  std::deque<std::future<Bytes>> jobs;
+  for (std::size_t block = 0, next = 0; block < blocks && out; ++block, jobs.pop_front()) {
+    while (next < std::min(block + 2 * compression_workers(), blocks))
+      jobs.push_back(std::async(compress_block, std::cref(array), next++));
+    const Bytes packed = jobs.front().get();
+    sizes[3 + block] = packed.size();
+    write_raw(out, packed);
   }
   write_raw(out.seekp(start), sizes);
   out.seekp(0, std::ios::end);
