@@ -6,7 +6,6 @@ source "$(dirname "$0")/lib/build.sh"
 
 folder=${1:-dist}
 need_python
-need_packages patchelf
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 quietly pip wheel --no-deps --wheel-dir "$work" "${@:2}" "${SOURCE:-$OCTOMG_ROOT}"

@@ -1,6 +1,8 @@
 // A caller's own arrays, in host memory, and their way to and from the fields of a uniform grid.
 #pragma once
 
+#include <type_traits>
+
 #include "octomg/geometry/cell_kind.hpp"
 #include "octomg/grid/grid.hpp"
 
@@ -13,7 +15,10 @@ struct PlainArray {
   Int3 shape;            ///< without ghosts
   Triple<Index> stride;  ///< in entries
 
-  operator PlainArray<const T>() const { return {data, shape, stride}; }
+  template <class ReadOnly, class = std::enable_if_t<std::is_same_v<ReadOnly, const T>>>
+  operator PlainArray<ReadOnly>() const {
+    return {data, shape, stride};
+  }
 };
 
 /// The normal component on the faces of each axis, which has one entry more along that axis.
