@@ -11,17 +11,32 @@ using kernels::CellAt;
 
 /// value(cell, component), with x fastest.
 template <int Components, class Value>
+struct ReadCell {
+  const int* tiles;
+  Value value;
+  double* out;
+
+  OCTOMG_INLINE void operator()(Index n) const {
+    const int k = static_cast<int>(n & 511);
+    const CellAt cell{tiles[n >> 9], {k & 7, k >> 3 & 7, k >> 6}};
+    kernels::unrolled<Components>(
+        [&](int part) { out[Components * n + part] = value(cell, part); });
+  }
+};
+
+template <int Components, class Value>
 std::vector<double> read_tiles(const std::vector<int>& tiles, const Value& value) {
+  const Index cells = detail::length(tiles) * 512;
+  if (kernels::on_host) {  // idle OpenMP threads would spin on the cores that compress meanwhile
+    std::vector<double> out(Components * cells);
+    const ReadCell<Components, Value> read{tiles.data(), value, out.data()};
+    for (Index n = 0; n < cells; ++n) read(n);
+    return out;
+  }
   const auto numbers = detail::to_device("tiles", tiles);
-  const auto out =
-      detail::uninitialized<double>("snapshot", detail::length(tiles) * Components * 512);
-  Kokkos::parallel_for(
-      "octomg::snapshot", kernels::Range(0, detail::length(tiles) * 512), KOKKOS_LAMBDA(Index n) {
-        const int k = static_cast<int>(n & 511);
-        const CellAt cell{numbers(n >> 9), {k & 7, k >> 3 & 7, k >> 6}};
-        kernels::unrolled<Components>(
-            [&](int part) { out(Components * n + part) = value(cell, part); });
-      });
+  const auto out = detail::uninitialized<double>("snapshot", Components * cells);
+  Kokkos::parallel_for("octomg::snapshot", kernels::Range(0, cells),
+                       ReadCell<Components, Value>{numbers.data(), value, out.data()});
   return detail::to_host(out);
 }
 
@@ -67,7 +82,8 @@ io::SnapshotField fluid_shares(const detail::Discretization& discrete) {
   return {"fluid_fraction", 1, io::Stored::as_float,
           [extent = discrete.fluid_extent(), &discrete](const std::vector<int>& tiles) {
             return read_tiles<1>(tiles, ShareOfCell{{discrete, extent}});
-          }};
+          },
+          true};
 }
 
 }  // namespace

@@ -25,6 +25,8 @@ struct SnapshotField {
   Stored stored;
   /// Of the tiles with these numbers: 512 cells each with the padding, x fastest.
   std::function<std::vector<double>(const std::vector<int>& tiles)> read;
+  /// Its values repeat. A solution's hardly compress, and trying would take most of the time.
+  bool compresses = stored == Stored::as_byte;
 };
 
 struct Snapshot {

@@ -45,10 +45,9 @@ ConformingMesh::ConformingMesh(const Snapshot& snapshot)
     : snapshot_(snapshot), tiles_(snapshot.tiles) {
   std::stable_sort(tiles_.begin(), tiles_.end(),
                    [](const SnapshotTile& a, const SnapshotTile& b) { return a.level > b.level; });
-  for (std::size_t n = 0; n < tiles_.size(); ++n) {
-    const auto [x, y, z] = tiles_[n].at;
-    by_address_[{tiles_[n].level, x, y, z}] = n;
-  }
+  unit_ = snapshot.cell_size / step_on(0);
+  by_address_.resize(tiles_[0].level + 1);
+  for (std::size_t n = 0; n < tiles_.size(); ++n) by_address_[tiles_[n].level][tiles_[n].at] = n;
 }
 
 const MeshPiece& ConformingMesh::next_piece() {
@@ -69,14 +68,21 @@ const MeshPiece& ConformingMesh::next_piece() {
   for_lattice(first, last, 1, [&](const Three& at) { take_points_from(0, at); });
   number_own_points();
 
+  const auto is_beside_finer = [&](const Three& at) {
+    bool is_outermost = false;
+    for (int axis = 0; axis < 3; ++axis)
+      is_outermost = is_outermost || at[axis] == 0 || at[axis] == tile.cells[axis] - 1;
+    return is_outermost && !hanging_.empty();
+  };
   for_lattice(
       {}, {tile.cells[0] - 1, tile.cells[1] - 1, tile.cells[2] - 1}, 1, [&](const Three& at) {
         const auto cell = static_cast<std::int16_t>(at[0] + 8 * at[1] + 64 * at[2]);
         const Place corner{low_[0] + step_ * at[0], low_[1] + step_ * at[1],
                            low_[2] + step_ * at[2]};
-        if (hanging_.empty() || !has_hanging_points(corner)) {
-          for (const int offset : {0, 1, 9, 10, 81, 82, 90, 91})
-            piece_.corners.push_back(nodes_[node_of(at, {}, 1) + offset]);
+        if (!is_beside_finer(at) || !has_hanging_points(corner)) {
+          const std::int64_t* const n = &nodes_[node_of(at, {}, 1)];
+          piece_.corners.insert(piece_.corners.end(),
+                                {n[0], n[1], n[9], n[10], n[81], n[82], n[90], n[91]});
           piece_.elements.push_back({cell, voxel, 8});
           return;
         }
@@ -97,7 +103,7 @@ void ConformingMesh::take_points_from(int level, const Place& at) {
         start >= snapshot_.cells[axis] * step_on(0))
       return;
   }
-  if (const auto leaf = by_address_.find({level, at[0], at[1], at[2]}); leaf != by_address_.end()) {
+  if (const auto leaf = by_address_[level].find(at); leaf != by_address_[level].end()) {
     if (leaf->second < owned_.size()) take_points_of(leaf->second);
     return;
   }
@@ -134,9 +140,8 @@ void ConformingMesh::number_own_points() {
 }
 
 std::int64_t ConformingMesh::new_point(const Place& place) {
-  const double unit = snapshot_.cell_size / step_on(0);
-  for (int axis = 0; axis < 3; ++axis)
-    piece_.points.push_back(snapshot_.lower[axis] + place[axis] * unit);
+  const auto along = [&](int axis) { return snapshot_.lower[axis] + place[axis] * unit_; };
+  piece_.points.insert(piece_.points.end(), {along(0), along(1), along(2)});
   return point_count_++;
 }
 
@@ -189,7 +194,9 @@ void ConformingMesh::add_cones(const Place& corner, int length, int side, std::i
                                static_cast<std::uint8_t>(base.size() + 1)});
   };
   // The two ways around to the far corner. A triangle with points of both is never flat.
-  std::vector<std::int64_t> right, left;
+  auto& [right, left] = chains_;
+  right.clear();
+  left.clear();
   points_along(corner, a, length, right);
   points_along(moved(corner, a, length), b, length, right);
   points_along(corner, b, length, left);

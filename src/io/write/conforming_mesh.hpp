@@ -4,7 +4,6 @@
 // pyramids and tetrahedra around its centre; every other cell is one voxel.
 #pragma once
 
-#include <map>
 #include <unordered_map>
 
 #include "octomg/io/snapshot.hpp"
@@ -64,9 +63,10 @@ class ConformingMesh {
 
   const Snapshot& snapshot_;
   std::vector<SnapshotTile> tiles_;
-  std::map<std::array<int, 4>, std::size_t> by_address_;
+  std::vector<std::unordered_map<Place, std::size_t, HashPlace>> by_address_;  ///< by level
   std::vector<Owned> owned_;
   std::int64_t point_count_ = 0;
+  double unit_ = 0;  ///< of a Place
 
   // Of the tile at hand.
   Place low_{}, high_{};
@@ -74,6 +74,7 @@ class ConformingMesh {
   std::array<std::int64_t, 729> nodes_{};
   std::unordered_map<Place, std::int64_t, HashPlace> hanging_;
   MeshPiece piece_;
+  std::array<std::vector<std::int64_t>, 2> chains_;  ///< room for add_cones
 };
 
 }  // namespace octomg::io

@@ -17,18 +17,28 @@ Status checked(Status status) {
   return status;
 }
 
-/// HDF5's shuffle and deflate filters: the first byte of every value, then the second, and so on.
-Bytes filtered(const Bytes& values, std::size_t width) {
-  const std::size_t count = values.size() / width;
+/// HDF5's shuffle filter: the first byte of every value, then the second, and so on.
+template <std::size_t Width>
+Bytes shuffled(const Bytes& values) {
+  constexpr std::size_t run = 256;  // gathered on the stack, where the compiler sees no overlap
+  const std::size_t count = values.size() / Width;
   Bytes planes(values.size());
-  for (std::size_t first = 0; first < count; first += 1024) {
-    for (std::size_t byte = 0; byte < width; ++byte) {
-      const unsigned char* const from = &values[byte];
-      unsigned char* const to = &planes[byte * count];
-      for (std::size_t n = first; n < std::min(count, first + 1024); ++n) to[n] = from[n * width];
+  for (std::size_t first = 0; first < count; first += run) {
+    const std::size_t length = std::min(run, count - first);
+    const unsigned char* const from = &values[first * Width];
+    unsigned char gathered[Width][run];
+    for (std::size_t n = 0; n < length; ++n) {
+      for (std::size_t byte = 0; byte < Width; ++byte) gathered[byte][n] = from[n * Width + byte];
     }
+    for (std::size_t byte = 0; byte < Width; ++byte)
+      std::memcpy(&planes[byte * count + first], gathered[byte], length);
   }
-  return deflated(planes.data(), planes.size());
+  return planes;
+}
+
+Bytes filtered(Bytes values, std::size_t width) {
+  if (width > 1) values = width == 4 ? shuffled<4>(values) : shuffled<8>(values);
+  return deflated(values.data(), values.size());
 }
 
 }  // namespace
@@ -122,7 +132,7 @@ void HdfFile::put(const Dataset& dataset, Extent corner, Bytes values) {
       dataset.is_compressed ? std::launch::async | std::launch::deferred : std::launch::deferred;
   pending_.push_back({dataset.id, std::move(corner),
                       std::async(when, [dataset, raw = std::move(values)]() mutable {
-                        return dataset.is_compressed ? filtered(raw, dataset.value_bytes)
+                        return dataset.is_compressed ? filtered(std::move(raw), dataset.value_bytes)
                                                      : std::move(raw);
                       })});
   write_until(2 * compression_workers());

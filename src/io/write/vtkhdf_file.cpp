@@ -1,15 +1,13 @@
 #include "octomg/io/write/vtkhdf_file.hpp"
 
 #include <limits>
+#include <map>
 
 #include "octomg/io/write/conforming_mesh.hpp"
 #include "octomg/io/write/hdf_file.hpp"
 
 namespace octomg::io {
 namespace {
-
-/// A solution's doubles hardly compress, and trying would take most of the time.
-bool is_compressed(const SnapshotField& field) { return field.stored != Stored::as_double; }
 
 std::string path_of(const SnapshotField& field) { return "VTKHDF/CellData/" + field.name; }
 
@@ -61,7 +59,7 @@ void write_image(HdfFile& file, hid_t root, const Snapshot& s) {
       using T = decltype(type);
       const HdfFile::Dataset dataset =
           file.dataset(path_of(field), hdf_type<T>(), reversed(s.cells, field, 3),
-                       reversed(size, field, 3), is_compressed(field));
+                       reversed(size, field, 3), field.compresses);
       for (const auto& brick : bricks)
         file.put(dataset, reversed(brick.first, field, 0), brick_of<T>(field, brick.second, size));
     });
@@ -79,7 +77,7 @@ MeshColumn column_of(HdfFile& file, const SnapshotField& field, hsize_t chunk_ro
   with_type(field.stored, [&](auto type) {
     using T = decltype(type);
     const auto rows = std::make_shared<HdfRows<T>>(file, path_of(field), field.components,
-                                                   is_compressed(field), chunk_rows);
+                                                   field.compresses, chunk_rows);
     column.add = [rows, width = field.components](const double* values, const MeshPiece& piece) {
       for (const MeshPiece::Element& element : piece.elements) {
         for (int n = 0; n < width; ++n) rows->add(static_cast<T>(values[width * element.cell + n]));
