@@ -8,6 +8,7 @@
 #include <csignal>
 #include <cstring>
 #include <fstream>
+#include <future>
 
 #include "octomg/core/error.hpp"
 
@@ -32,6 +33,24 @@ bool flush_to_disk(const fs::path& path) {
   if (file < 0) return false;
   const bool flushed = fsync(file) == 0;
   return close(file) == 0 && flushed;
+}
+
+/// The disk works while a long write goes on, so that little is left for the last flush.
+bool write_and_flush(const fs::path& path, const std::function<bool(const fs::path&)>& write) {
+  std::future<int> cause;  // an errno; it outlives the promise, whose end stops the thread
+  std::promise<void> written;
+  cause =
+      std::async(std::launch::async | std::launch::deferred, [&path, end = written.get_future()] {
+        while (end.wait_for(std::chrono::milliseconds(100)) == std::future_status::timeout) {
+          if (!flush_to_disk(path) && errno != ENOENT) return errno;
+        }
+        return 0;
+      });
+  const int own_cause = write(path) ? 0 : (errno != 0 ? errno : EIO);
+  written.set_value();
+  const int flush_cause = cause.get();
+  errno = own_cause != 0 ? own_cause : flush_cause;
+  return errno == 0 && flush_to_disk(path);
 }
 
 /// Whether it is named as write_file names its temporary files, by a process that is gone.
@@ -61,7 +80,7 @@ void write_by_name(const fs::path& path, const std::function<bool(const fs::path
   const fs::path target = fs::is_symlink(path, error) ? fs::weakly_canonical(path, error) : path;
   const fs::path temporary = fmt::format("{}.{}.partial", target.string(), getpid());
   try {
-    if (!write(temporary) || !flush_to_disk(temporary)) fail(path, std::strerror(errno));
+    if (!write_and_flush(temporary, write)) fail(path, std::strerror(errno));
     fs::rename(temporary, target, error);
     if (error) fail(path, error.message());
   } catch (...) {
