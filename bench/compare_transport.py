@@ -24,7 +24,12 @@ Pores = NDArray[np.bool_]
 
 
 def by_octomg(pores: Pores, criterion: float) -> float:
-    return float(octomg.transport(pores, {1: 1.0}, axis=0, tolerance=criterion).tortuosity)
+    found = octomg.transport(pores, {1: 1.0}, axis=0, tolerance=criterion, stop="residual")
+    return float(found.tortuosity)
+
+
+def by_default(pores: Pores, _criterion: float) -> float:
+    return float(octomg.transport(pores, {1: 1.0}, axis=0).tortuosity)
 
 
 def by_taufactor(pores: Pores, criterion: float) -> float:
@@ -67,6 +72,7 @@ def by_pyamg(pores: Pores, criterion: float, method: str) -> float:
 
 SOLVERS: dict[str, Callable[[Pores, float], float]] = {
     "octomg": by_octomg,
+    "octomg by default": by_default,
     "taufactor": by_taufactor,
     "pyamg classical": lambda pores, stop: by_pyamg(pores, stop, "ruge_stuben_solver"),
     "pyamg aggregation": lambda pores, stop: by_pyamg(pores, stop, "smoothed_aggregation_solver"),
@@ -87,14 +93,14 @@ def main() -> None:
     parser.add_argument("--accuracy", type=float, default=1e-4, help="relative")
     parser.add_argument("--loosest", type=float, default=1e-2, help="the first criterion tried")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--peers", nargs="+", choices=list(SOLVERS)[1:], default=list(SOLVERS)[1:])
+    parser.add_argument("--peers", nargs="+", choices=list(SOLVERS)[2:], default=list(SOLVERS)[2:])
     args = parser.parse_args()
     pores = tifffile.imread(args.image)[: args.crop, : args.crop, : args.crop] == args.label
     known = by_octomg(pores, 1e-9)
 
     runs: dict[str, list[tuple[float, float]]] = {}
-    criteria = {"octomg": 1e-6}  # its default
-    for name in ["octomg", *args.peers]:
+    criteria = {"octomg by default": 1e-6}
+    for name in [*list(SOLVERS)[:2], *args.peers]:
         criteria.setdefault(name, args.loosest)
         while abs((run := timed(name, pores, criteria[name]))[1] / known - 1) > args.accuracy:
             criteria[name] /= 10

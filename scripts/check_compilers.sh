@@ -10,7 +10,8 @@ checks=()
 for compiler in g++-11 clang++; do
   printf '#include "octomg/solver/detail/%s.cpp"\n' engine leaf_operator multigrid aggregation_cycle |
     "$compiler" -x c++ - -std=c++17 -fopenmp -march=native -c -o /dev/null \
-      -Wall -Wextra -Wshadow -Wno-psabi -Werror -I "$OCTOMG_ROOT/build/include" \
+      -Wall -Wextra -Wshadow -Wno-psabi -Wno-subobject-linkage -Wno-unknown-warning-option -Werror \
+      -I "$OCTOMG_ROOT/build/include" \
       -isystem "$KOKKOS_PREFIX/include" -isystem "$KOKKOS_PREFIX/include/kokkos" &
   checks+=($!)
 done
