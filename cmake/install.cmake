@@ -3,6 +3,10 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/octomg)
 install(TARGETS octomg octomg_c EXPORT octomg_targets)
+if(OCTOMG_MPI)
+  install(TARGETS octomg_mpi octomg_c_mpi EXPORT octomg_targets)
+  install(FILES src/bindings/c/octomg_mpi.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/octomg)
+endif()
 install(EXPORT octomg_targets NAMESPACE octomg:: FILE octomgTargets.cmake DESTINATION ${package_dir})
 install(DIRECTORY kernels src/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/octomg
   FILES_MATCHING PATTERN *.hpp PATTERN io EXCLUDE PATTERN case EXCLUDE PATTERN cli EXCLUDE

@@ -21,7 +21,7 @@ struct Coarsen {
     team.for_each(tile_cells, [&](int n) { coarse.extra[n] = coarse.volume_term[n] = 0; });
     for (int octant = 0; octant < 8; ++octant) {
       const int child = matrix.topology.child(tile, octant);
-      if (child == no_tile) continue;
+      if (child < 0) continue;
       team.barrier();  // siblings write the faces between them twice
       const TileNode& node = matrix.topology[child];
       matrix.template with_stencil<Real>(child, [&](const auto a) {

@@ -34,6 +34,7 @@ struct Step {
   bool fas;
   int sweeps = 0;          ///< of sweep_lone_block
   bool from_zero = false;  ///< of that, and of aggregate
+  int list = 0;            ///< the host's number for `tiles`
 };
 
 template <class Real>

@@ -7,6 +7,7 @@ cd "$OCTOMG_ROOT"
 need_packages clang-format clang-tidy libomp-dev
 need_test_packages
 need_peer_packages
+need_mpi
 need_python
 git ls-files -z '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format --dry-run --Werror
 ruff format --check .
@@ -15,7 +16,7 @@ mypy
 
 # Parsing Kokkos dominates, so clang-tidy gets a configuration with one unity file for each target.
 configure openmp build-lint -DCMAKE_BUILD_TYPE=Lint -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
-  -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_BUILD_RESEARCH=ON -DOCTOMG_BUILD_PEERS=ON \
+  -DOCTOMG_BUILD_TESTS=ON -DOCTOMG_BUILD_RESEARCH=ON -DOCTOMG_BUILD_PEERS=ON -DOCTOMG_MPI=ON \
   -DOCTOMG_BUILD_PYTHON=ON -DPython_EXECUTABLE="$(command -v python3)"
 build build-lint octomg_build_info
 quietly run-clang-tidy -p build-lint -j "$(nproc)" -quiet -extra-arg=-std=c++17 \

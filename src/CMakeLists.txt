@@ -1,5 +1,5 @@
 # The library. Headers are included as octomg/TOPIC/..., in the build tree as when installed.
-set(library_topics core grid geometry discretization hierarchy solver flow arrays images)
+set(library_topics core ranks grid geometry discretization hierarchy solver flow arrays images)
 
 set(include_root ${PROJECT_BINARY_DIR}/include)
 file(MAKE_DIRECTORY ${include_root}/octomg)
@@ -12,6 +12,7 @@ file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/bindings/c/octomg.h ${include_root}
 
 list(TRANSFORM library_topics APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns} bindings/c/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/ranks/mpi/[^/]*$|/c_mpi.cpp$")
 add_library(octomg ${sources})
 # These hold the solver's kernels and take longest, so they stay out of unity files.
 set(heavy solver/detail/engine.cpp solver/detail/leaf_operator.cpp solver/detail/multigrid.cpp
@@ -30,6 +31,23 @@ add_library(octomg::c ALIAS octomg_c)
 set_target_properties(octomg_c PROPERTIES EXPORT_NAME c)
 target_include_directories(octomg_c INTERFACE $<BUILD_INTERFACE:${include_root}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(octomg_c INTERFACE $<LINK_ONLY:octomg::octomg>)
+
+# All that touches MPI. The rest of the library is the same with and without it.
+if(OCTOMG_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/bindings/c/octomg_mpi.h ${include_root}/octomg/octomg_mpi.h SYMBOLIC)
+  add_library(octomg_mpi ranks/mpi/mpi_ranks.cpp bindings/c/c_mpi.cpp)
+  add_library(octomg::mpi ALIAS octomg_mpi)
+  octomg_configure(octomg_mpi)
+  set_target_properties(octomg_mpi PROPERTIES EXPORT_NAME mpi)
+  target_link_libraries(octomg_mpi PUBLIC octomg MPI::MPI_CXX)
+  add_library(octomg_c_mpi INTERFACE)
+  add_library(octomg::c_mpi ALIAS octomg_c_mpi)
+  set_target_properties(octomg_c_mpi PROPERTIES EXPORT_NAME c_mpi)
+  target_link_libraries(octomg_c_mpi INTERFACE octomg::c $<LINK_ONLY:octomg::mpi>)
+endif()
+
 include(${PROJECT_SOURCE_DIR}/cmake/octomgFortran.cmake)
 octomg_add_fortran_module(${CMAKE_CURRENT_SOURCE_DIR}/bindings/fortran/octomg.f90)
 
@@ -86,11 +104,22 @@ octomg_configure(octomg_commands)
 target_compile_definitions(octomg_commands PUBLIC OCTOMG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(octomg_commands PUBLIC octomg octomg_io)
 
-add_executable(octomg_program cli/main.cpp)
-octomg_configure(octomg_program)
-set_target_properties(octomg_program PROPERTIES OUTPUT_NAME octomg)
-target_link_libraries(octomg_program PRIVATE octomg_commands)
-install(TARGETS octomg_program)
+function(octomg_add_program target name main)
+  add_executable(${target} ${main})
+  octomg_configure(${target})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
+  target_link_libraries(${target} PRIVATE octomg_commands ${ARGN})
+  install(TARGETS ${target})
+endfunction()
+
+if(OCTOMG_MPI AND OCTOMG_MPI_PROGRAM STREQUAL octomg)
+  octomg_add_program(octomg_program octomg cli/main_mpi.cpp octomg::mpi)
+else()
+  octomg_add_program(octomg_program octomg cli/main.cpp)
+  if(OCTOMG_MPI)
+    octomg_add_program(octomg_mpi_program ${OCTOMG_MPI_PROGRAM} cli/main_mpi.cpp octomg::mpi)
+  endif()
+endif()
 
 if(OCTOMG_BUILD_PYTHON)
   add_subdirectory(bindings/python)

@@ -6,6 +6,7 @@
 namespace octomg::kernels {
 
 constexpr int no_tile = -1;
+constexpr int remote_tile = -2;  ///< a child that only other ranks hold
 
 struct TileNode {
   Int3 at;  ///< in tiles of this level
@@ -21,7 +22,7 @@ struct TileNode {
 };
 
 struct Children {
-  int tile[8];  ///< by octant; no_tile outside the domain
+  int tile[8];  ///< by octant; no_tile outside the domain, or remote_tile
 };
 
 struct CellAt {

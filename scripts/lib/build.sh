@@ -30,4 +30,5 @@ build() {
 }
 
 need_test_packages() { need_packages libgtest-dev libgmock-dev libbenchmark-dev; }
+need_mpi() { command -v mpicxx >/dev/null && command -v mpirun >/dev/null || need_packages libopenmpi-dev openmpi-bin; }
 need_peer_packages() { need_packages libhypre-dev openmpi-bin; }

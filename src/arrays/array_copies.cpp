@@ -9,13 +9,10 @@
 namespace octomg {
 namespace {
 
+using detail::cell_items;
+using detail::component;
 using detail::fitted;
-
-constexpr int cell_items = -1;  ///< in the place of an axis
-
-Int3 one_more_along(Int3 counts, int axis) {
-  return axis == cell_items ? counts : counts.moved(axis, 1);
-}
+using detail::one_more_along;
 
 /// Calls f(index in the field, entry of the array) for the cells, or for the faces of an axis.
 /// With `once`, a face that two tiles hold comes from the upper one alone.
@@ -68,10 +65,6 @@ void on_the_host(const Array<T>& field, const Use& use) {
     use(values.data());
     if constexpr (!std::is_const_v<T>) detail::upload(values, field);
   }
-}
-
-std::string component(const char* name, int axis) {
-  return detail::text(name, "'s ", "xyz"[axis], " component");
 }
 
 }  // namespace
@@ -131,9 +124,7 @@ Array<const CellKind> cell_kinds_of(const Grid& grid, PlainArray<const int> kind
       values[n] = static_cast<CellKind>(kind);
     });
   });
-  if (unknown != 0)
-    throw InputError(detail::text("cell_kinds holds ", unknown.load(),
-                                  "; expected 0 for fluid, 1 for solid or 2 for a fixed value"));
+  detail::kind_numbered(unknown);
   return field;
 }
 

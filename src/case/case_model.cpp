@@ -81,22 +81,30 @@ bool CaseModel::is_the_papers() const {
          case_.materials.empty() && !case_.air && !case_.beta.varies_in_space();
 }
 
-Grid CaseModel::grid(io::Console& console) const {
-  const MemoryEstimate estimate(case_, problem(), image_ ? &*image_ : nullptr);
-  estimate.require_room_for(domain_);
-  Grid grid = refined_grid(estimate.most_cells(), console);
-  if (grid.levels() > 0) estimate.require_room_for(grid);
+Grid CaseModel::grid(io::Console& console, const Ranks& ranks) {
+  const auto estimate = [&] {
+    return MemoryEstimate(case_, problem(), image_ ? &*image_ : nullptr, ranks);
+  };
+  if (ranks.is_alone()) estimate().require_room_for(domain_);
+  Grid grid = distributed(refined_grid(estimate().most_cells(), console, ranks), ranks, problem());
+  if (case_.image && case_.image->is_part()) {
+    io::ImageSource source = case_.image_source;
+    source.choose = [&](const LabelImage::Shape& /*shape*/) { return bricks_under(grid); };
+    image_.emplace(domain_, io::read_image(source), case_.image_betas);
+  }
+  if (grid.levels() > 0 || !ranks.is_alone()) estimate().require_room_for(grid);
   return grid;
 }
 
-Grid CaseModel::refined_grid(Index room, io::Console& console) const {
+Grid CaseModel::refined_grid(Index room, io::Console& console, const Ranks& ranks) const {
   std::vector<Refinement> rules = rules_of(case_, 0);
   for (const std::vector<CaseShape>* shapes : {&solids_, &materials_}) {
     for (const CaseShape& shape : *shapes)
       rules.push_back(Refinement::solid(shape.at_start, shape.body.refine, shape.body.band));
   }
   // A grid itself takes little memory, and a refusal can give a true figure once it is there.
-  Grid asked(domain_, rules, std::max(room, std::min(16 * room, Index{1} << 28)));
+  Grid asked(domain_, shared_out(rules, ranks),
+             std::max(room, std::min(16 * room, Index{1} << 28)));
   if (asked.cell_count() > room) return asked;
   if (!case_.level_surfaces.value_or(!is_the_papers())) return asked;
   if (case_.level_surfaces) return with_level_surfaces(asked, problem(), room);

@@ -12,8 +12,8 @@ class CaseModel {
 
   const io::Case& settings() const { return case_; }
 
-  /// The grid and the problem at time 0.
-  Grid grid(io::Console& console) const;
+  /// The grid and the problem at time 0. Each of several ranks reads its part of an image here.
+  Grid grid(io::Console& console, const Ranks& ranks);
   Problem problem_on(const Grid& grid) const;
   Scene scene() const;
 
@@ -25,7 +25,7 @@ class CaseModel {
 
  private:
   bool is_the_papers() const;
-  Grid refined_grid(Index room, io::Console& console) const;
+  Grid refined_grid(Index room, io::Console& console, const Ranks& ranks) const;
   Problem problem() const;  ///< without what depends on the grid
 
   io::Case case_;

@@ -71,7 +71,7 @@ Vec3 CaseShape::load_mesh(const io::ShapeEntry& entry, const Domain& domain, std
 void CaseShape::check(const std::string& name, const Grid& grid, io::Console& console) const {
   using detail::text;
   if (!bounds_) return;
-  const GridView view = detail::host_view(grid);
+  const GridView view = detail::host_view(grid.whole());
   const Vec3 middle = body.pose(0).translation;
   const double size = bounds_->longest_side();
   const double radius = norm(bounds_->upper - bounds_->lower) / 2;

@@ -14,9 +14,10 @@ struct Outcome {
   FaceField velocity{};  ///< empty if the case has none
 };
 
-Outcome solve(io::Case settings, io::Console& console);
+/// Only the first of several ranks writes files, and the others' consoles should be silent.
+Outcome solve(io::Case settings, io::Console& console, const Ranks& ranks = {});
 Outcome flow(io::Case settings, bool resume, io::Console& console);
 /// Returns whether every axis converged.
-bool transport(const io::Arguments& arguments, io::Console& console);
+bool transport(const io::Arguments& arguments, io::Console& console, const Ranks& ranks);
 
 }  // namespace octomg::cli

@@ -4,6 +4,7 @@
 
 #include "octomg/core/detail/enclose.hpp"
 #include "octomg/grid/detail/reject.hpp"
+#include "octomg/images/image_share.hpp"
 
 namespace octomg::cli {
 namespace {
@@ -128,8 +129,10 @@ struct VoxelValue {
 
 }  // namespace
 
-MemoryEstimate::MemoryEstimate(const io::Case& settings, Problem problem, const ImageMedium* image)
-    : problem_(std::move(problem)),
+MemoryEstimate::MemoryEstimate(const io::Case& settings, Problem problem, const ImageMedium* image,
+                               Ranks ranks)
+    : ranks_(std::move(ranks)),
+      problem_(std::move(problem)),
       image_(image),
       is_double_(settings.solver.precision == Precision::double_) {
   const bool has_couplings = !problem_.materials.empty() ||
@@ -143,9 +146,7 @@ MemoryEstimate::MemoryEstimate(const io::Case& settings, Problem problem, const 
                  (image != nullptr ? 8 : 0);
 }
 
-Index MemoryEstimate::most_cells() const {
-  return static_cast<Index>(detail::memory_capacity() / plain_bytes_) + 1;
-}
+Index MemoryEstimate::most_cells() const { return cells_that_fit(ranks_, plain_bytes_); }
 
 void MemoryEstimate::require_room_for(const Domain& domain) const {
   const Int3 tiles = domain.tiles();
@@ -169,7 +170,7 @@ void MemoryEstimate::require_room_for(const Grid& grid) const {
 
 void MemoryEstimate::require_room(double tiles, const std::vector<TileBox>& sample) const {
   const double cells = tiles * kernels::tile_cells;
-  const double capacity = detail::memory_capacity();
+  const double capacity = detail::memory_capacity(ranks_.size_on_machine());
   if (cells * Costs::most < capacity) return;
   const Census census = census_of(
       problem_, image_ != nullptr ? Function(VoxelValue{*image_}) : problem_.beta, sample);
@@ -180,10 +181,11 @@ void MemoryEstimate::require_room(double tiles, const std::vector<TileBox>& samp
                census.link_bytes +
                (census.aggregates ? Costs::aggregation - (is_double_ ? 16 : 0) : 0));
   if (bytes <= capacity + Costs::program) return;
-  throw LimitError(detail::text("the grid would have ", cells, " cells and need about ",
-                                bytes / 1e9, " GB of memory; there is room for ", capacity / 1e9,
-                                " GB. Use fewer cells",
-                                image_ != nullptr ? ", as by cropping the image" : " or levels"));
+  throw LimitError(detail::text(
+      ranks_.is_alone() ? "the grid" : "one rank", " would have ", cells, " cells and need about ",
+      bytes / 1e9, " GB of memory; there is room for ", capacity / 1e9, " GB. Use fewer cells",
+      image_ != nullptr ? ", as by cropping the image" : " or levels",
+      ranks_.is_alone() ? "" : ", or more machines"));
 }
 
 void require_memory(const LabelImage& image, const LabelBetas& betas,
@@ -197,7 +199,9 @@ void require_memory(const LabelImage& image, const LabelBetas& betas,
   Problem problem;
   problem.beta = medium.beta();
   problem.may_project = false;
-  MemoryEstimate(settings, problem, &medium).require_room_for(domain);
+  const MemoryEstimate estimate(settings, problem, &medium, options.ranks);
+  if (options.ranks.is_alone()) return estimate.require_room_for(domain);
+  estimate.require_room_for(transport_grid(image.shape(), options.ranks));
 }
 
 }  // namespace octomg::cli

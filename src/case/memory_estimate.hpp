@@ -10,18 +10,19 @@ namespace octomg::cli {
 class MemoryEstimate {
  public:
   /// `image` may be null.
-  MemoryEstimate(const io::Case& settings, Problem problem, const ImageMedium* image);
+  MemoryEstimate(const io::Case& settings, Problem problem, const ImageMedium* image, Ranks ranks);
 
-  /// More would not fit even if every tile were plain.
+  /// More would not fit even if every tile were plain. Collective, and of all ranks.
   Index most_cells() const;
 
   // These throw LimitError, with the estimate.
   void require_room_for(const Domain& domain) const;  ///< without refinement
-  void require_room_for(const Grid& grid) const;
+  void require_room_for(const Grid& grid) const;      ///< this rank's part
 
  private:
   void require_room(double tiles, const std::vector<TileBox>& sample) const;
 
+  Ranks ranks_;
   Problem problem_;
   const ImageMedium* image_;
   double plain_bytes_;  ///< for each cell

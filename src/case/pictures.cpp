@@ -35,6 +35,39 @@ void outline_tiles(io::Figure& figure, const Grid& grid, Int3 axes, double at, d
   }
 }
 
+struct Resampled {
+  Solver solver;
+  CellField field;
+};
+
+/// Rays cannot cross ranks, so the first renders a copy with 96 cells along its longest side.
+std::optional<Resampled> resampled(const Solver& solver, const CellField& field) {
+  Domain domain = solver.grid().domain();
+  const Vec3 size = domain.upper - domain.lower;
+  const double h = std::max({size.x, size.y, size.z}) / 96;
+  const auto along = [&](int axis) { return std::max(static_cast<int>(size[axis] / h + 1e-6), 1); };
+  domain = {{along(0), along(1), along(2)}, domain.lower, {}};
+  domain.upper = domain.lower + to_vec3(domain.cells) * h;
+  const Grid grid(domain);
+  std::vector<Vec3> points(grid.cell_count());
+  const detail::Box inside = detail::Box::around(solver.grid().domain().centre(), size * 0.4999);
+  for (Index cell = 0; cell < grid.cell_count(); ++cell)
+    points[cell] = inside.nearest(grid.view_on_host().cell_centre(cell));
+  std::vector<double> values = solver.sample(field, points);
+  const std::vector<double> fluid = solver.sample_fluid_fractions(points);
+  if (!solver.grid().ranks().is_first()) return std::nullopt;
+  std::vector<CellKind> kinds;
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    kinds.push_back(fluid[n] > 0.5 ? CellKind::fluid : CellKind::solid);
+    if (kinds.back() == CellKind::solid) values[n] = 0;
+  }
+  Problem problem;
+  problem.cell_kinds = detail::to_device("cell_kinds", kinds);
+  Options options;
+  options.preconditioner = Preconditioner::none;
+  return Resampled{Solver(grid, problem, options), detail::to_device("resampled", values)};
+}
+
 }  // namespace
 
 Painter::Painter(const io::Case& settings, io::Shown by_default)
@@ -60,8 +93,10 @@ void Painter::paint(const std::filesystem::path& path, const Pictured& what) con
   CellField field = what.pressure;
   if (shown_ == io::Shown::speed) field = speed(what.solver, what.velocity);
   if (shown_ == io::Shown::vorticity) field = vorticity(what.solver.grid(), what.velocity);
-  if (output_.is_volume) return paint_volume(path, what, field);
-  paint_slice(path, what, field);
+  if (!output_.is_volume) return paint_slice(path, what, field);
+  if (what.solver.grid().ranks().is_alone()) return paint_volume(path, what, field);
+  if (const std::optional<Resampled> small = resampled(what.solver, field))
+    paint_volume(path, {small->solver, small->field, {}}, small->field);
 }
 
 /// Speed and vorticity peak in a few cut cells, which would leave the rest of the picture dark.
@@ -103,6 +138,7 @@ void Painter::paint_slice(const std::filesystem::path& path, const Pictured& wha
     for (std::size_t n = 0; n < values.size(); ++n) values[n] = fluid[n] > 0.5 ? values[n] : NAN;
   }
   points = std::vector<Vec3>();
+  if (!what.solver.grid().ranks().is_first()) return;
 
   const auto [low, high] = colour_range(values);
   io::Figure figure(width, height,
@@ -114,7 +150,7 @@ void Painter::paint_slice(const std::filesystem::path& path, const Pictured& wha
     figure.set(n % width, n / width,
                std::isnan(values[n]) ? io::solid_colour : io::colour_at(place));
   }
-  outline_tiles(figure, what.solver.grid(), {across_, up_, normal_}, at, zoom, height);
+  outline_tiles(figure, what.solver.grid().whole(), {across_, up_, normal_}, at, zoom, height);
   figure.save(path);
 }
 

@@ -6,11 +6,16 @@
 
 namespace octomg::cli {
 
+io::Team team_of(const Ranks& ranks, double load_imbalance) {
+  const double peak = ranks.most(static_cast<double>(io::peak_memory_bytes()));
+  return {ranks.size(), load_imbalance, static_cast<std::int64_t>(peak)};
+}
+
 io::Report describe(const Solver& solver, const CellField& pressure, const Result& result) {
   io::Report report;
   report.result = result;
-  report.leaf_tiles = solver.grid().tile_count();
-  report.leaf_cells = solver.grid().cells_in_domain();
+  report.leaf_tiles = solver.grid().whole().tile_count();
+  report.leaf_cells = solver.grid().whole().cells_in_domain();
   report.unknowns = solver.unknowns();
   report.fluid_volume = solver.fluid_volume();
   report.regions = solver.regions();
@@ -30,7 +35,12 @@ void write_surfaces(const std::filesystem::path& path, const Solver& solver,
   for (const auto& [solid, at, normal, area, value, flux] : surface_patches(solver, pressure))
     rows.push_back(
         {1.0 * solid, at.x, at.y, at.z, normal.x, normal.y, normal.z, area, value, flux});
-  io::write_file(path, [&](std::ostream& out) { out << io::to_csv(rows); });
+  const Ranks& ranks = solver.grid().ranks();
+  for (const auto& some : ranks.on_first(std::exchange(rows, {})))
+    rows.insert(rows.end(), some.begin(), some.end());
+  std::stable_sort(rows.begin(), rows.end(),
+                   [](const auto& a, const auto& b) { return a[0] < b[0]; });
+  if (ranks.is_first()) io::write_file(path, [&](std::ostream& out) { out << io::to_csv(rows); });
 }
 
 std::vector<io::Probe> read_probes(const io::OutputEntry& output, const Solver& solver,

@@ -7,6 +7,9 @@
 
 namespace octomg::cli {
 
+/// Collective, as are the others.
+io::Team team_of(const Ranks& ranks, double load_imbalance);
+
 /// The keys that every report has, but for the times and the warnings.
 io::Report describe(const Solver& solver, const CellField& pressure, const Result& result);
 

@@ -83,10 +83,25 @@ io::SnapshotField fluid_shares(const detail::Discretization& discrete) {
           [extent = discrete.fluid_extent(), &discrete](const std::vector<int>& tiles) {
             return read_tiles<1>(tiles, ShareOfCell{{discrete, extent}});
           },
-          true};
+          /*compresses=*/true};
 }
 
 }  // namespace
+
+std::vector<io::SnapshotTile> snapshot_tiles(const Grid& grid) {
+  std::vector<io::SnapshotTile> tiles;
+  int number = 0;
+  for (const auto& [level, at] : grid.tiles()) {
+    const Int3 left = grid.domain().cells * (1 << level) - at * 8;
+    if (left.x > 0 && left.y > 0 && left.z > 0)
+      tiles.push_back({number,
+                       level,
+                       {at.x, at.y, at.z},
+                       {std::min(left.x, 8), std::min(left.y, 8), std::min(left.z, 8)}});
+    ++number;
+  }
+  return tiles;
+}
 
 io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
                            const FaceField& velocity, bool with_vorticity) {
@@ -97,7 +112,7 @@ io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
   io::Snapshot snapshot{{domain.lower.x, domain.lower.y, domain.lower.z},
                         {domain.cells.x, domain.cells.y, domain.cells.z},
                         domain.cell_size(),
-                        {},
+                        snapshot_tiles(grid),
                         {field_of<1>("pressure", Stored::as_double, InFluid{pressure, kinds}),
                          fluid_shares(solver.state().discrete()),
                          field_of<1>("level", Stored::as_byte, LevelOfCell{grid.view()})}};
@@ -107,16 +122,6 @@ io::Snapshot take_snapshot(const Solver& solver, const CellField& pressure,
   if (with_vorticity)
     snapshot.fields.push_back(
         field_of<1>("vorticity", Stored::as_float, InFluid{vorticity(grid, velocity), kinds}));
-  int number = 0;
-  for (const auto& [level, at] : grid.tiles()) {
-    const Int3 left = domain.cells * (1 << level) - at * 8;
-    if (left.x > 0 && left.y > 0 && left.z > 0)
-      snapshot.tiles.push_back({number,
-                                level,
-                                {at.x, at.y, at.z},
-                                {std::min(left.x, 8), std::min(left.y, 8), std::min(left.z, 8)}});
-    ++number;
-  }
   return snapshot;
 }
 

@@ -2,6 +2,7 @@
 #include "octomg/case/commands.hpp"
 #include "octomg/case/pictures.hpp"
 #include "octomg/case/results.hpp"
+#include "octomg/case/shared_snapshot.hpp"
 #include "octomg/case/snapshots.hpp"
 #include "octomg/core/detail/stopwatch.hpp"
 #include "octomg/core/detail/text.hpp"
@@ -19,7 +20,8 @@ void write_files(const io::OutputEntry& output, const Painter& painter, const Pi
     writer(output.directory / name);
     console.announce(label, output.directory / name);
   };
-  if (!report.probes.empty()) {
+  const Grid& grid = solved.solver.grid();
+  if (!report.probes.empty() && grid.ranks().is_first()) {
     write("probes", "probes.csv", [&](const auto& path) {
       io::write_file(path, [&](std::ostream& out) { out << io::to_csv(report.probes); });
     });
@@ -31,7 +33,9 @@ void write_files(const io::OutputEntry& output, const Painter& painter, const Pi
     write("paraview", output.is_hdf ? "solution.vtkhdf" : "solution.vtu", [&](const auto& path) {
       const io::Snapshot snapshot = take_snapshot(solved.solver, solved.pressure, solved.velocity,
                                                   painter.shown() == io::Shown::vorticity);
-      output.is_hdf ? io::write_vtkhdf(path, snapshot) : io::write_vtu(path, snapshot);
+      write_as_one(grid, snapshot, [&](const io::Snapshot& whole) {
+        output.is_hdf ? io::write_vtkhdf(path, whole) : io::write_vtu(path, whole);
+      });
     });
   }
   write("picture", output.is_volume ? "volume.png" : "slice.png",
@@ -40,19 +44,19 @@ void write_files(const io::OutputEntry& output, const Painter& painter, const Pi
 
 }  // namespace
 
-Outcome solve(io::Case settings, io::Console& console) {
+Outcome solve(io::Case settings, io::Console& console, const Ranks& ranks) {
   using detail::text;
   detail::Stopwatch watch;
-  const CaseModel model(std::move(settings), console);
+  CaseModel model(std::move(settings), console);
   const io::Case& given = model.settings();
   const Painter painter(given, io::Shown::pressure);
   const std::filesystem::path& directory = given.output.directory;
 
   console.progress("building the grid");
-  const Grid grid = model.grid(console);
-  const io::OutputDirectory lock(directory, false);
+  const Grid grid = model.grid(console, ranks);
+  const io::OutputDirectory lock(ranks.is_first() ? directory : "", false);
   console.check_report_folder();
-  console.progress(text("setting up ", grid.cell_count(), " cells"));
+  console.progress(text("setting up ", grid.whole().cell_count(), " cells"));
   Options options = given.solver;
   options.on_iteration = [&](int iteration, double residual) {
     console.progress(text("iteration ", iteration, ", residual ", residual));
@@ -95,6 +99,7 @@ Outcome solve(io::Case settings, io::Console& console) {
   for (const std::string& warning : solver.warnings(pressure)) console.warn(warning);
   console.warn_about(result, options);
   report.warnings = console.warnings();
+  report.team = team_of(ranks, grid.load_imbalance());
   console.summarize(report);
   console.publish(io::to_json(report));
 

@@ -1,9 +1,12 @@
 #include "octomg/case/commands.hpp"
 #include "octomg/case/memory_estimate.hpp"
 #include "octomg/case/pictures.hpp"
+#include "octomg/case/results.hpp"
+#include "octomg/case/shared_snapshot.hpp"
 #include "octomg/case/snapshots.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
+#include "octomg/images/image_share.hpp"
 #include "octomg/images/transport.hpp"
 #include "octomg/io/read/image_table.hpp"
 #include "octomg/io/write/output_file.hpp"
@@ -15,7 +18,8 @@ namespace {
 void write_axis(const std::filesystem::path& directory, int axis, const Solver& solver,
                 const CellField& p, io::Console& console) {
   const std::string name = (directory / detail::text("axis", axis)).string();
-  io::write_vtkhdf(name + ".vtkhdf", take_snapshot(solver, p));
+  write_as_one(solver.grid(), take_snapshot(solver, p),
+               [&](const io::Snapshot& whole) { io::write_vtkhdf(name + ".vtkhdf", whole); });
   console.announce("paraview", name + ".vtkhdf");
 
   const Int3 cells = solver.grid().domain().cells;
@@ -32,24 +36,26 @@ void write_axis(const std::filesystem::path& directory, int axis, const Solver& 
 
 }  // namespace
 
-bool transport(const io::Arguments& arguments, io::Console& console) {
+bool transport(const io::Arguments& arguments, io::Console& console, const Ranks& ranks) {
   const io::TransportArguments& given = arguments.transport;
   const LabelBetas betas = io::read_label_betas(given.betas);
-  TransportOptions options{given.axes, given.sides, io::read_options(arguments.assignments)};
+  TransportOptions options{given.axes, given.sides, io::read_options(arguments.assignments), ranks};
   options.solver.on_iteration = [&](int iteration, double residual) {
     console.progress(detail::text("iteration ", iteration, ", residual ", residual));
   };
   console.check_report_folder();
   console.progress("reading " + given.image.file.string());
-  const LabelImage image = io::read_image(given.image);
+  io::ImageSource source = given.image;
+  source.choose = for_transport(ranks);
+  const LabelImage image = io::read_image(source);
   require_memory(image, betas, options);
-  const io::OutputDirectory lock(given.output, false);
+  const io::OutputDirectory lock(ranks.is_first() ? given.output : "", false);
 
   // A field that cannot be written must not cost the report.
   std::exception_ptr failure;
   const OnTransportField write = [&](int axis, const Solver& solver, const CellField& p) {
     try {
-      write_axis(given.output, axis, solver, p, console);
+      ranks.together([&] { write_axis(given.output, axis, solver, p, console); });
     } catch (const OutputError&) {
       failure = std::current_exception();
     }
@@ -58,7 +64,8 @@ bool transport(const io::Arguments& arguments, io::Console& console) {
       octomg::transport(image, betas, options, given.output.empty() ? OnTransportField() : write);
   for (const std::string& warning : result.warnings) console.warn(warning);
   console.summarize(result);
-  console.publish(io::to_json(result));
+  console.publish(io::to_json(result, team_of(ranks, result.load_imbalance)));
+  ranks.check_in();
   if (failure) std::rethrow_exception(failure);
   return std::all_of(result.axes.begin(), result.axes.end(),
                      [](const AxisTransport& axis) { return axis.result.converged(); });

@@ -6,34 +6,58 @@
 #include <iostream>
 
 #include "octomg/case/commands.hpp"
+#include "octomg/core/detail/host_memory.hpp"
 #include "octomg/core/detail/profiler.hpp"
+#include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/kernels/portability.hpp"
+#include "octomg/ranks/kokkos_scope.hpp"
 
 namespace octomg::cli {
 namespace {
 
 enum ExitStatus : int { done, not_converged, bad_input, not_written };
 
-ExitStatus run(const io::Arguments& arguments, int argc, char** argv) {
-  const bool has_case = arguments.command != io::Command::transport;
-  io::Case settings =
-      has_case ? io::read_case(arguments.case_file, arguments.assignments, arguments.command)
-               : io::Case();
+/// Which voxels a rank needs is known only with the grid, so a first reading keeps none.
+io::Case read_case(const io::Arguments& arguments, const Ranks& ranks) {
+  if (arguments.command == io::Command::transport) return {};
+  if (ranks.is_alone())
+    return io::read_case(arguments.case_file, arguments.assignments, arguments.command);
+  if (arguments.command == io::Command::flow)
+    throw InputError(
+        "a flow runs on one rank only, with any number of threads; start it without mpirun");
+  const double room = ranks.sum(detail::host_memory_capacity(ranks.size_on_machine()));
+  return io::read_case(
+      arguments.case_file, arguments.assignments, arguments.command,
+      [room](const LabelImage::Shape& shape) {
+        const auto [x, y, z] = shape;
+        if (Grid::bytes_per_cell * static_cast<double>(x * y * z) <= room)
+          return std::vector<bool>();
+        throw LimitError(detail::text("an image of ", x, " x ", y, " x ", z,
+                                      " voxels does not fit in the ranks' ", room / 1e9,
+                                      " GB of memory; crop it, or use more machines"));
+      });
+}
+
+ExitStatus run(io::Arguments arguments, int argc, char** argv, const Ranks& ranks) {
+  io::Case settings = read_case(arguments, ranks);
+  if (!ranks.is_first()) arguments.report.clear();
   // Kokkos advises binding threads, but a bound program shares a machine badly; leave it to the
   // user.
   setenv("OMP_PROC_BIND", "false", 0);
-  const Kokkos::ScopeGuard kokkos(argc, argv);
+  const KokkosScope kokkos(argc, argv, ranks);
   std::optional<detail::Profiler> profiler;
   if (arguments.profile) profiler.emplace();
   io::Console console(arguments);
   bool converged = false;
   switch (arguments.command) {
-    case io::Command::solve: converged = solve(std::move(settings), console).converged; break;
+    case io::Command::solve:
+      converged = solve(std::move(settings), console, ranks).converged;
+      break;
     case io::Command::flow:
       converged = flow(std::move(settings), arguments.resume, console).converged;
       break;
-    case io::Command::transport: converged = transport(arguments, console); break;
+    case io::Command::transport: converged = transport(arguments, console, ranks); break;
   }
   if (profiler) std::cerr << '\n' << profiler->table();
   return converged ? done : not_converged;
@@ -47,7 +71,11 @@ ExitStatus complain(const std::string& message, ExitStatus status) {
 
 }  // namespace
 
-int run_program(int argc, char** argv) {
+int run_program(int argc, char** argv, const Ranks& ranks) {
+  if (!ranks.is_first()) {
+    std::cout.setstate(std::ios::failbit);
+    std::cerr.setstate(std::ios::failbit);
+  }
   // A closed pipe or a file-size limit is then an error with a message.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
@@ -56,7 +84,7 @@ int run_program(int argc, char** argv) {
         argc, argv,
         std::string("octomg " OCTOMG_VERSION " (Kokkos ") + ExecutionSpace::name() + ")");
     if (const int* const status = std::get_if<int>(&parsed)) return *status;
-    return run(std::get<io::Arguments>(parsed), argc, argv);
+    return ranks.together([&] { return run(std::get<io::Arguments>(parsed), argc, argv, ranks); });
   } catch (const OutputError& error) {
     return complain(error.what(), not_written);
   } catch (const std::bad_alloc&) {

@@ -47,9 +47,14 @@ std::optional<Vec3> cut_off_at(const Grid& grid, const Function& shape, int axis
   return std::nullopt;
 }
 
-void tell_of(const std::optional<detail::LostFeature>& lost, const std::string& what,
-             std::vector<std::string>& warnings) {
-  if (!lost) return;
+void tell_of(const Grid& grid, const std::optional<detail::LostFeature>& own,
+             const std::string& what, std::vector<std::string>& warnings) {
+  const auto all =
+      grid.ranks().joined(own ? std::vector{*own} : std::vector<detail::LostFeature>());
+  if (all.empty()) return;
+  const auto lost = std::min_element(all.begin(), all.end(), [](const auto& a, const auto& b) {
+    return a.thickness < b.thickness;
+  });
   warnings.push_back(text(what, " near ", lost->place, " that is about ", lost->thickness,
                           " across, thinner than a cell, so the grid does not see it. refine = ",
                           lost->refine, " would resolve it"));
@@ -59,12 +64,12 @@ void review_shape(const Grid& grid, const Function& shape, const std::string& na
                   bool tells_of_gaps, std::vector<std::string>& warnings) {
   const detail::ShapeSurvey survey =
       detail::survey_shape(grid, detail::with_role(shape, name + ".level_set"));
-  if (!survey.is_anywhere)
+  if (!grid.ranks().any(survey.is_anywhere))
     warnings.push_back(name +
                        " is nowhere in the domain. A level set is negative inside its shape; check "
                        "its sign and its place");
-  tell_of(survey.wire, name + " has a wire, a spike or a speck", warnings);
-  if (tells_of_gaps) tell_of(survey.hole, name + " has a hole or a slit", warnings);
+  tell_of(grid, survey.wire, name + " has a wire, a spike or a speck", warnings);
+  if (tells_of_gaps) tell_of(grid, survey.hole, name + " has a hole or a slit", warnings);
   for (int axis = 0; axis < 3; ++axis) {
     if (!grid.domain().periodic[axis] || grid.domain().cells[axis] == 1) continue;
     if (const std::optional<Vec3> place = cut_off_at(grid, shape, axis)) {
@@ -74,9 +79,7 @@ void review_shape(const Grid& grid, const Function& shape, const std::string& na
   }
 }
 
-}  // namespace
-
-std::vector<std::string> geometry_warnings(const Grid& grid, const Problem& problem) {
+std::vector<std::string> review_shapes(const Grid& grid, const Problem& problem) {
   std::vector<Function> walls;
   for (std::size_t n = 0; n < problem.solids.size(); ++n) {
     if (!problem.solids[n].holds_a_value()) walls.push_back(detail::level_set_of(problem, n));
@@ -90,8 +93,8 @@ std::vector<std::string> geometry_warnings(const Grid& grid, const Problem& prob
                  !joins_walls && !solid.holds_a_value(), warnings);
   }
   if (joins_walls)
-    tell_of(detail::survey_shape(grid, united(walls)).hole, "the solids have a hole or a slit",
-            warnings);
+    tell_of(grid, detail::survey_shape(grid, united(walls)).hole,
+            "the solids have a hole or a slit", warnings);
   for (std::size_t n = 0; n < problem.materials.size(); ++n)
     review_shape(grid, problem.materials[n].level_set, text("material[", n, "]"), false, warnings);
   if (const std::size_t count = warnings.size(); count > most_warnings) {
@@ -99,6 +102,12 @@ std::vector<std::string> geometry_warnings(const Grid& grid, const Problem& prob
     warnings.push_back(text("there are ", count - most_warnings, " more warnings about shapes"));
   }
   return warnings;
+}
+
+}  // namespace
+
+std::vector<std::string> geometry_warnings(const Grid& grid, const Problem& problem) {
+  return grid.ranks().together([&] { return review_shapes(grid, problem); });
 }
 
 }  // namespace octomg

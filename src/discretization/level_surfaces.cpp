@@ -1,4 +1,5 @@
 #include "octomg/core/detail/enclose.hpp"
+#include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/discretization.hpp"
 #include "octomg/discretization/review.hpp"
 #include "octomg/grid/detail/reject.hpp"
@@ -66,6 +67,8 @@ int level_to_reach(const std::vector<std::vector<TileBox>>& leaves,
 }  // namespace
 
 Grid with_level_surfaces(const Grid& grid, const Problem& problem, Index max_cells) {
+  if (!grid.ranks().is_alone())
+    throw InputError("with_level_surfaces takes the whole grid, before it is shared among ranks");
   if (grid.levels() == 0) return grid;
   const std::vector<Refinement::Test> surfaces = surfaces_of(grid.domain(), problem);
   for (Grid current = grid;;) {

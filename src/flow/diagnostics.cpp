@@ -55,10 +55,10 @@ double kinetic_energy(const Solver& solver, const Array<const double>& velocity)
           });
         }
         const double h = grid.size_in(static_cast<int>(tile));
-        sums(tile) = h * h * h * squares / 4;
+        sums(tile) = grid.owns(static_cast<int>(tile)) ? h * h * h * squares / 4 : 0;
       });
   const std::vector<double> all = detail::to_host(sums);
-  return std::accumulate(all.begin(), all.end(), 0.0);
+  return solver.grid().ranks().sum(std::accumulate(all.begin(), all.end(), 0.0));
 }
 
 Array<Vec3> cell_velocities(const Solver& solver, const Array<const double>& velocity) {

@@ -158,6 +158,8 @@ Rendering render(const Solver& solver, const Array<const double>& field,
                  const RenderOptions& options) {
   const Grid& grid = solver.grid();
   detail::require_size("the field", field.size(), grid.cell_count(), "cells");
+  if (!grid.ranks().is_alone())
+    throw InputError("a rendering takes a grid that is not shared among ranks");
   if (!(norm(options.camera) > 0 && norm(options.up) > 0))
     throw InputError("a rendering's camera and up must be directions, not 0");
   if (options.palette.size() < 2 || options.pixels < 1 || options.pixels > 16384)

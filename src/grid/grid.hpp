@@ -6,12 +6,14 @@
 #include "octomg/grid/domain.hpp"
 #include "octomg/grid/grid_view.hpp"
 #include "octomg/grid/refinement.hpp"
+#include "octomg/ranks/ranks.hpp"
 
 namespace octomg {
 
 namespace detail {
 struct Tree;
-}
+class Share;
+}  // namespace detail
 
 /// A value for each leaf cell, in the numbering of GridView.
 using CellField = Array<double>;
@@ -21,6 +23,9 @@ using CellField = Array<double>;
 using FaceField = Array<double>;
 
 /// Immutable, and cheap to copy. Face neighbours differ by at most one level.
+///
+/// It may be one rank's part of a whole grid. Its tiles and fields are then that rank's own, and
+/// some ghosts around them; see docs/mpi.md.
 class Grid {
  public:
   /// What a solve needs for each cell at the least.
@@ -30,6 +35,15 @@ class Grid {
   /// The default is what fits in memory.
   explicit Grid(const Domain& domain, const std::vector<Refinement>& rules = {},
                 Index max_cells = 0);
+
+  /// Collective: this rank's part, given a cost for each leaf or else by equal ones. `distributed`
+  /// in discretization/distribute.hpp finds those from a problem.
+  Grid share_among(const Ranks& ranks, const std::vector<float>& weights = {}) const;
+  const Ranks& ranks() const;
+  /// The grid that this is a part of, or else itself.
+  const Grid& whole() const;
+  /// The busiest rank's load over the mean, with each level counted by itself.
+  double load_imbalance() const;
 
   const Domain& domain() const;
   const GridView& view() const;
@@ -52,11 +66,18 @@ class Grid {
 
   /// For the library's own use.
   const detail::Tree& tree() const;
+  const detail::Share& share() const;
+  const GridView& view_on_host() const;
 
  private:
   struct Data;
+  explicit Grid(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+
   std::shared_ptr<const Data> data_;
 };
+
+/// Collective: a `max_cells` for a grid that these ranks will share.
+Index cells_that_fit(const Ranks& ranks, double bytes_per_cell = Grid::bytes_per_cell);
 
 namespace detail {
 /// Throws InputError unless an array has one entry for each of `expected` cells or faces.

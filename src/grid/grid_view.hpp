@@ -17,6 +17,7 @@ struct GridView {
   Triple<bool> periodic;
   Int3 base_cells;
   int base_level;
+  const std::uint8_t* ghosts = nullptr;  ///< by leaf, if the grid is shared among ranks
 
   OCTOMG_INLINE Vec3 cell_centre(Index cell) const {
     return centre(kernels::cell_from_index(cell));
@@ -28,6 +29,11 @@ struct GridView {
   /// False in the padding that fills the last tiles where a cell count is no multiple of 8.
   OCTOMG_INLINE bool is_in_domain(Index cell) const {
     return holds(kernels::cell_from_index(cell));
+  }
+
+  /// False for a ghost: a copy of another rank's cell.
+  OCTOMG_INLINE bool is_own(Index cell) const {
+    return owns(static_cast<int>(cell / kernels::tile_cells));
   }
 
   /// The axis, 0 to 2, that a face is normal to.
@@ -46,10 +52,12 @@ struct GridView {
   }
 
   /// The leaf cell that holds a point, or the nearest one if the point is outside the domain.
+  /// Below zero if only other ranks hold it.
   OCTOMG_INLINE Index cell_containing(Vec3 point) const { return locate(point).index(); }
 
   // The rest is for the library's own kernels.
 
+  OCTOMG_INLINE bool owns(int leaf) const { return ghosts == nullptr || ghosts[leaf] == 0; }
   OCTOMG_INLINE double size_in(int tile) const { return sizes[topology[tile].level]; }
 
   /// A point given in cells from a tile's low corner. Tiles that share it get the same bits.
@@ -137,7 +145,8 @@ struct GridView {
       const int up = shift + 2;
       tile = topology.child(tile, kernels::phase_of({at.x >> up, at.y >> up, at.z >> up}));
     }
-    return {tile, {(at.x >> shift) & 7, (at.y >> shift) & 7, (at.z >> shift) & 7}};
+    return {kernels::greater(tile, int{kernels::no_tile}),
+            {(at.x >> shift) & 7, (at.y >> shift) & 7, (at.z >> shift) & 7}};
   }
 };
 

@@ -212,6 +212,24 @@ Refinement Refinement::towards(const Domain& domain, const std::vector<TileAddre
           }};
 }
 
+std::vector<Refinement> shared_out(std::vector<Refinement> rules, const Ranks& ranks) {
+  for (Refinement& rule : rules) {
+    if (ranks.is_alone() || !rule.splits) continue;
+    rule.splits = [ranks, test = rule.splits](const std::vector<TileBox>& tiles) {
+      return ranks.together([&] {
+        const auto cut = [&](int rank) {
+          return tiles.begin() + detail::length(tiles) * rank / ranks.size();
+        };
+        const std::vector<TileBox> own(cut(ranks.rank()), cut(ranks.rank() + 1));
+        const std::vector<bool> some = own.empty() ? std::vector<bool>() : test(own);
+        const std::vector<char> all = ranks.joined(std::vector<char>(some.begin(), some.end()));
+        return std::vector<bool>(all.begin(), all.end());
+      });
+    };
+  }
+  return rules;
+}
+
 TileAddress address_of(const Domain& domain, const TileBox& tile) {
   const auto whole = [](double value) { return static_cast<int>(std::lround(value)); };
   const Vec3 at = (tile.lower - domain.lower) / tile.side;

@@ -6,6 +6,7 @@
 
 #include "octomg/core/function.hpp"
 #include "octomg/grid/domain.hpp"
+#include "octomg/ranks/ranks.hpp"
 
 namespace octomg {
 
@@ -47,6 +48,9 @@ struct Refinement {
 
 /// The address of a tile that a rule is asked about.
 TileAddress address_of(const Domain& domain, const TileBox& tile);
+
+/// The same rules, for a grid that all these ranks build at once. Each tests a part of the tiles.
+std::vector<Refinement> shared_out(std::vector<Refinement> rules, const Ranks& ranks);
 
 namespace detail {
 /// Refinement::solid, for tiles within `clearance` of their own cells from the surface.

@@ -19,19 +19,21 @@ struct VoxelBeta {
 }  // namespace
 
 ImageMedium::ImageMedium(const Domain& domain, const LabelImage& image, const LabelBetas& betas)
-    : ImageMedium(domain, image.phases(), image.betas(betas)) {
+    : ImageMedium(domain, image, image.phases(), image.betas(betas)) {}
+
+ImageMedium::ImageMedium(const Domain& domain, const LabelImage& image,
+                         const std::vector<LabelImage::Phase>& phases,
+                         const std::vector<double>& betas)
+    : box_(domain, domain.cells),
+      is_part_(image.is_part()),
+      bricks_(detail::to_device("bricks", image.bricks())),
+      phases_(detail::to_device("phases", phases)),
+      betas_(detail::to_device("phase_betas", betas)) {
   const auto [x, y, z] = image.shape();
   if (x != domain.cells.x || y != domain.cells.y || z != domain.cells.z)
     throw InputError(detail::text("the image has ", Triple<Index>{x, y, z},
                                   " voxels, but the domain has ", domain.cells, " cells"));
-}
-
-ImageMedium::ImageMedium(const Domain& domain, const std::vector<LabelImage::Phase>& phases,
-                         const std::vector<double>& betas)
-    : box_(domain, domain.cells),
-      phases_(detail::to_device("phases", phases)),
-      betas_(detail::to_device("phase_betas", betas)) {
-  detail::require_size("the image", phases.size(), box_.size(), "base cells");
+  detail::require_size("the image", phases.size(), detail::length(image.phases()), "base cells");
   std::vector<double> used;
   std::copy_if(betas.begin(), betas.end(), std::back_inserter(used),
                [](double beta) { return beta > 0; });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "octomg/core/detail/host_memory.hpp"
 #include "octomg/core/detail/text.hpp"
@@ -15,21 +16,27 @@ constexpr const char* segment_first = "Segment it first, as by a threshold";
 
 }  // namespace
 
-LabelImage::LabelImage(std::string name, const Shape& shape)
-    : name_(std::move(name)), shape_(shape) {
+LabelImage::LabelImage(std::string name, const Shape& shape, const Chooser& choose)
+    : name_(std::move(name)), shape_(shape), is_part_(choose) {
   const std::string size = detail::text(shape[0], " x ", shape[1], " x ", shape[2]);
   if (*std::min_element(shape.begin(), shape.end()) < 1)
     throw InputError(detail::text(name_, ": has no voxels; its shape is ", size));
   double cells = 1;  // with the padding of the last tiles
   for (const std::int64_t count : shape) cells *= 8 * std::ceil(static_cast<double>(count) / 8);
   const double least = cells * (kernels::on_host ? Grid::bytes_per_cell : 6);
-  if (least > detail::host_memory_capacity() ||
+  if ((!is_part_ && least > detail::host_memory_capacity()) || cells > 1e15 ||
       *std::max_element(shape.begin(), shape.end()) > max_cells_per_axis) {
     throw LimitError(detail::text(name_, ": ", size, " voxels need ", least / 1e9,
                                   " GB of memory or more, and there are ",
                                   detail::host_memory_capacity() / 1e9, " GB; crop the image"));
   }
-  phases_.resize(shape[0] * shape[1] * shape[2]);
+  int kept = 0;
+  for (const bool is_kept : is_part_ ? choose(shape) : std::vector<bool>())
+    bricks_.push_back(is_kept ? ++kept : 0);
+  if (!bricks_.empty() && 512 * static_cast<double>(bricks_.size()) != cells)
+    throw InputError(detail::text(name_, ": a choice among ", bricks_.size(), " bricks; expected ",
+                                  cells / 512));
+  phases_.resize(is_part_ ? std::int64_t{512} * (kept + 1) : voxels());
 }
 
 LabelImage::Phase LabelImage::phase_of(double value) {
@@ -48,14 +55,25 @@ LabelImage::Phase LabelImage::phase_of(double value) {
 
 void LabelImage::set(std::int64_t first, std::int64_t step, const double* values,
                      std::int64_t count) {
-  const auto size = static_cast<std::int64_t>(phases_.size());
-  if (first < 0 || step < 1 || first + step * (count - 1) >= size)
+  if (first < 0 || step < 1 || first + step * (count - 1) >= voxels())
     throw InputError(name_ + ": voxels beyond the image were set");
   for (std::int64_t n = 0; n < count;) {
     const Phase phase = phase_of(values[n]);
     const std::int64_t start = n;
-    for (; n < count && values[n] == values[start]; ++n) phases_[first + n * step] = phase;
+    while (n < count && values[n] == values[start]) ++n;
+    keep(first + start * step, step, n - start, phase);
     counts_[phase] += n - start;
+    changes_ += std::exchange(last_phase_, phase) != phase ? 1 : 0;
+  }
+}
+
+void LabelImage::keep(std::int64_t first, std::int64_t step, std::int64_t count, Phase phase) {
+  for (std::int64_t n = 0; n < count && !is_part_; ++n) phases_[first + n * step] = phase;
+  for (std::int64_t n = 0; n < count && !bricks_.empty(); ++n) {
+    const std::int64_t row = (first + n * step) / shape_[2];
+    const std::int64_t z = (first + n * step) % shape_[2];
+    if (const std::int64_t at = place(row / shape_[1], row % shape_[1], z); at >= 0)
+      phases_[at] = phase;
   }
 }
 
@@ -68,7 +86,7 @@ std::string LabelImage::contents() const {
   for (std::size_t n = 0; n < std::min<std::size_t>(order.size(), 12); ++n) {
     list += detail::text(
         n > 0 ? ", " : "", labels_[order[n]], " (", std::setprecision(3),
-        100.0 * static_cast<double>(counts_[order[n]]) / static_cast<double>(phases_.size()), "%)");
+        100.0 * static_cast<double>(counts_[order[n]]) / static_cast<double>(voxels()), "%)");
   }
   return order.size() > 12 ? detail::text(list, ", and ", order.size() - 12, " more up to ",
                                           labels_[order.back()])
@@ -76,12 +94,7 @@ std::string LabelImage::contents() const {
 }
 
 /// Numbered grains have many labels too, but neighbours mostly share one.
-bool LabelImage::looks_grey() const {
-  if (labels_.size() <= 32) return false;
-  std::size_t changes = 0;
-  for (std::size_t n = 1; n < phases_.size(); ++n) changes += phases_[n] != phases_[n - 1] ? 1 : 0;
-  return 3 * changes > phases_.size();
-}
+bool LabelImage::looks_grey() const { return labels_.size() > 32 && 3 * changes_ > voxels(); }
 
 std::vector<double> LabelImage::betas(const LabelBetas& given) const {
   using detail::text;

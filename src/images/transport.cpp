@@ -3,6 +3,7 @@
 #include "octomg/core/detail/stopwatch.hpp"
 #include "octomg/images/detail/clusters.hpp"
 #include "octomg/images/detail/voxel_faces.hpp"
+#include "octomg/images/image_share.hpp"
 
 namespace octomg {
 namespace {
@@ -28,7 +29,7 @@ class TransportRun {
         options_(options),
         on_field_(on_field),
         betas_(image.betas(betas)),
-        clusters_(image, betas_) {}
+        clusters_(image, betas_, options.ranks) {}
 
   Transport run() {
     double mean_beta = 0;
@@ -54,10 +55,10 @@ class TransportRun {
   }
 
  private:
-  static bool any(const std::vector<bool>& flags) {
-    return std::find(flags.begin(), flags.end(), true) != flags.end();
+  bool any(const std::vector<bool>& flags) const {
+    return options_.ranks.any(std::find(flags.begin(), flags.end(), true) != flags.end());
   }
-  double voxels() const { return static_cast<double>(image_.phases().size()); }
+  double voxels() const { return static_cast<double>(image_.voxels()); }
   double side(int axis) const { return static_cast<double>(image_.shape()[axis]); }
 
   /// Returns the clusters that carry a flux along the axis.
@@ -79,19 +80,16 @@ class TransportRun {
     return kept;
   }
 
-  Grid grid_for(Triple<bool> wraps) const {
-    const auto cells = [&](int axis) { return static_cast<int>(image_.shape()[axis]); };
-    const auto joined = [&](int axis) { return wraps[axis] && cells(axis) > 1; };
-    return Grid({{cells(0), cells(1), cells(2)},
-                 {},
-                 {side(0), side(1), side(2)},
-                 {joined(0), joined(1), joined(2)}});
+  Grid grid_for(Triple<bool> wraps) {
+    Grid grid = transport_grid(image_.shape(), options_.ranks, {wraps.x, wraps.y, wraps.z});
+    out_.load_imbalance = grid.load_imbalance();
+    return grid;
   }
 
   ImageMedium medium_of(const Grid& grid, const std::vector<bool>& kept) const {
     std::vector<double> betas = betas_;
     betas.push_back(0);
-    return {grid.domain(),
+    return {grid.domain(), image_,
             clusters_.phases_within(kept, static_cast<LabelImage::Phase>(betas_.size())), betas};
   }
 
@@ -185,7 +183,8 @@ class TransportRun {
 Transport transport(const LabelImage& image, const LabelBetas& betas,
                     const TransportOptions& options, const OnTransportField& on_field) {
   options.solver.validate();
-  return TransportRun(image, betas, options, on_field).run();
+  return options.ranks.together(
+      [&] { return TransportRun(image, betas, options, on_field).run(); });
 }
 
 }  // namespace octomg

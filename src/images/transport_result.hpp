@@ -2,6 +2,7 @@
 #pragma once
 
 #include "octomg/images/label_image.hpp"
+#include "octomg/ranks/ranks.hpp"
 #include "octomg/solver/options.hpp"
 #include "octomg/solver/result.hpp"
 
@@ -17,6 +18,8 @@ struct TransportOptions {
   std::vector<int> axes;  ///< by default all that are longer than one voxel
   Sides sides = Sides::closed;
   Options solver;
+  /// Those that solve it together. Each may have the whole image, or what `for_transport` chooses.
+  Ranks ranks{};
 };
 
 struct AxisTransport {
@@ -36,6 +39,7 @@ struct Transport {
   std::vector<std::vector<double>> tensor;
   double setup_seconds = 0, solve_seconds = 0;
   std::vector<std::string> warnings;
+  double load_imbalance = 1;  ///< see Grid
 };
 
 }  // namespace octomg

@@ -111,8 +111,10 @@ void Console::summarize(const Report& r) {
   if (r.is_projection) line("divergence", fmt::format("{:.2e} of what it was", result.divergence));
   if (r.error_rms)
     line("error", fmt::format("{:.3e} rms, {:.3e} max", *r.error_rms, r.error_max.value_or(0)));
-  line("time", fmt::format("{:.3g} s set-up, {:.3g} s solve; {}, {} threads", r.setup_seconds,
-                           r.solve_seconds, r.backend, r.threads));
+  line("time",
+       fmt::format("{:.3g} s set-up, {:.3g} s solve; {}, {} threads{}", r.setup_seconds,
+                   r.solve_seconds, r.backend, r.threads,
+                   r.team.ranks == 1 ? "" : fmt::format(" on each of {} ranks", r.team.ranks)));
 }
 
 void Console::summarize(const Transport& transport) {

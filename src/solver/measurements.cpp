@@ -3,6 +3,7 @@
 #include <KokkosBlas1_nrminf.hpp>
 
 #include "octomg/core/detail/sample.hpp"
+#include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/fluid_share.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
 #include "octomg/solver/solver.hpp"
@@ -15,7 +16,8 @@ using kernels::CellAt;
 using kernels::Range;
 using kernels::tile_cells;
 
-/// The value in the cell that holds a point, plus a slope from the neighbours on its own level.
+/// The value in the cell that holds a point, plus a slope from the neighbours on its own level. It
+/// is zero on the ranks that do not own that cell.
 template <class Field>
 struct Reconstruction {
   GridView grid;
@@ -38,6 +40,7 @@ struct Reconstruction {
 
   OCTOMG_INLINE double operator()(Vec3 point, double outside) const {
     const CellAt cell = grid.locate(point);
+    if (cell.tile == kernels::no_tile || !grid.owns(cell.tile)) return 0;
     const Vec3 offset = (grid.wrapped(point) - grid.centre(cell)) / grid.size_in(cell.tile);
     const bool within = fabs(offset.x) < 0.501 && fabs(offset.y) < 0.501 && fabs(offset.z) < 0.501;
     if (!within || kinds(cell.index()) != CellKind::fluid) return outside;
@@ -74,96 +77,19 @@ std::vector<double> floating_values(const detail::Discretization& discrete) {
   return std::vector(discrete.problem.solids.size(), std::numeric_limits<double>::quiet_NaN());
 }
 
-void clear_padding(const Grid& grid, const CellField& field) {
+void clear_padding_and_ghosts(const Grid& grid, const CellField& field) {
   const GridView view = grid.view();
   Kokkos::parallel_for(
       "octomg::clear_padding", Range(0, length(field)), KOKKOS_LAMBDA(Index cell) {
-        if (!view.is_in_domain(cell)) field(cell) = 0;
+        if (!view.is_in_domain(cell) || !view.is_own(cell)) field(cell) = 0;
       });
 }
 
-}  // namespace
-
-std::vector<double> Solver::sample(const Array<const double>& field,
-                                   const std::vector<Vec3>& points) const {
-  state_->require_cells("the field", field);
-  return sample_at(*this, field, points);
-}
-
-std::vector<double> Solver::sample_fluid_fractions(const std::vector<Vec3>& points) const {
-  const detail::CutCells extent = state_->discrete().fluid_extent();
-  return sample_at(*this, detail::FluidShare(state_->discrete(), extent), points);
-}
-
-Fluxes Solver::fluxes(const Array<const double>& p) const {
-  state_->require_cells("the solution", p);
-  std::vector<double> by_owner = state_->discrete().outflows(p.data()).by_owner;
-  const std::vector<double> values = floating_values(state_->discrete());
-  const auto value_of = [&](int owner) {
-    const int solid = owner - detail::first_solid_owner;
-    return solid >= 0 && !std::isnan(values[solid]) ? values[solid] : 0;
-  };
-  for (const detail::Gap& gap : state_->discrete().gaps) {
-    const double flux = gap.conductance * (value_of(gap.from) - value_of(gap.to)) + gap.offset;
-    by_owner[gap.from] -= flux;
-    by_owner[gap.to] += flux;
-  }
-  Fluxes fluxes{{},
-                {by_owner.begin() + detail::first_solid_owner, by_owner.end()},
-                by_owner[detail::air_owner],
-                by_owner[detail::cell_owner]};
-  std::copy_n(by_owner.begin(), 6, fluxes.boundary.begin());
-  return fluxes;
-}
-
-std::vector<double> Solver::solid_values(const Array<const double>& p) const {
-  state_->require_cells("the solution", p);
-  const detail::Discretization& discrete = state_->discrete();
-  if (discrete.couplings) discrete.couplings->pull(p.data());
-  std::vector<double> values = floating_values(discrete);
-  const std::vector<double> at_zero = discrete.links.outflows(nullptr).by_owner;
-  for (std::size_t n = 0; n < values.size(); ++n) {
-    const std::optional<Function>& given = discrete.problem.solids[n].dirichlet;
-    const std::size_t owner = detail::first_solid_owner + n;
-    if (given)
-      values[n] =
-          given->constant().value_or(-at_zero[owner] / discrete.links.conductance_by_owner[owner]);
-  }
-  return values;
-}
-
-std::vector<std::string> Solver::warnings(const Array<const double>& p) const {
-  state_->require_cells("the solution", p);
-  const detail::Discretization& discrete = state_->discrete();
-  std::vector<std::string> all = discrete.warnings;
-  all.push_back(state_->source_warning);
-  if (discrete.couplings && discrete.couplings->free_sides) {
-    discrete.couplings->pull(p.data());
-    all.push_back(discrete.couplings->free_sides->warning(p.data(), discrete.links));
-  }
-  all.erase(std::remove(all.begin(), all.end(), ""), all.end());
-  return all;
-}
-
-std::vector<Vec3> Solver::forces(const Array<const double>& p) const {
-  state_->require_cells("the pressure", p);
-  return detail::pressure_forces(state_->discrete(), p);
-}
-
-ErrorNorms Solver::error(const Array<const double>& p, const Function& exact) const {
-  state_->require_cells("the solution", p);
-  const CellField error = grid().cell_field(exact);
-  detail::require_finite_in_fluid(state_->discrete(),
-                                  detail::with_role(exact, "exact").name().c_str(), error);
-  KokkosBlas::axpy(-1.0, p, error);
-  state_->posed->regions.remove_mean(error);
-  detail::clear_outside_fluid(state_->discrete(), error);
-  clear_padding(grid(), error);
-  const double largest = KokkosBlas::nrminf(error);
-  if (largest == 0) return {};
-
-  const GridView view = grid().view();
-  const kernels::Apertures open = state_->discrete().cuts.view();
+/// Σ volume·(error/largest)².
+double weighted_squares(const detail::Discretization& discrete, const CellField& error,
+                        double largest) {
+  const GridView view = discrete.grid.view();
+  const kernels::Apertures open = discrete.cuts.view();
   double squares = 0;
   Kokkos::parallel_reduce(
       "octomg::error_norm", Range(0, length(error)),
@@ -176,7 +102,122 @@ ErrorNorms Solver::error(const Array<const double>& p, const Function& exact) co
             relative * relative;
       },
       squares);
-  return {largest * std::sqrt(squares / state_->posed->regions.total_volume()), largest};
+  return squares;
+}
+
+std::vector<double> added_up(const Ranks& ranks, std::vector<double> values) {
+  const auto count = static_cast<double>(values.size());
+  if (ranks.most(count) != count)
+    throw InputError("the ranks ask for different numbers of points; expected the same on each");
+  ranks.add_up(values.data(), values.size());
+  return values;
+}
+
+}  // namespace
+
+std::vector<double> detail::sample_own(const Solver& solver, const Array<const double>& field,
+                                       const std::vector<Vec3>& points) {
+  return sample_at(solver, field, points);
+}
+
+std::vector<double> Solver::sample(const Array<const double>& field,
+                                   const std::vector<Vec3>& points) const {
+  return grid().ranks().together([&] {
+    state_->require_cells("the field", field);
+    // Only ghosts change, and those are the library's.
+    grid().share().refresh(const_cast<double*>(field.data()));
+    return added_up(grid().ranks(), sample_at(*this, field, points));
+  });
+}
+
+std::vector<double> Solver::sample_fluid_fractions(const std::vector<Vec3>& points) const {
+  return grid().ranks().together([&] {
+    const detail::CutCells extent = state_->discrete().fluid_extent();
+    return added_up(grid().ranks(),
+                    sample_at(*this, detail::FluidShare(state_->discrete(), extent), points));
+  });
+}
+
+Fluxes Solver::fluxes(const Array<const double>& p) const {
+  return grid().ranks().together([&] {
+    state_->require_cells("the solution", p);
+    std::vector<double> by_owner = state_->discrete().outflows(p.data()).by_owner;
+    const std::vector<double> values = floating_values(state_->discrete());
+    const auto value_of = [&](int owner) {
+      const int solid = owner - detail::first_solid_owner;
+      return solid >= 0 && !std::isnan(values[solid]) ? values[solid] : 0;
+    };
+    for (const detail::Gap& gap : state_->discrete().gaps) {
+      const double flux = gap.conductance * (value_of(gap.from) - value_of(gap.to)) + gap.offset;
+      by_owner[gap.from] -= flux;
+      by_owner[gap.to] += flux;
+    }
+    Fluxes fluxes{{},
+                  {by_owner.begin() + detail::first_solid_owner, by_owner.end()},
+                  by_owner[detail::air_owner],
+                  by_owner[detail::cell_owner]};
+    std::copy_n(by_owner.begin(), 6, fluxes.boundary.begin());
+    return fluxes;
+  });
+}
+
+std::vector<double> Solver::solid_values(const Array<const double>& p) const {
+  return grid().ranks().together([&] {
+    state_->require_cells("the solution", p);
+    const detail::Discretization& discrete = state_->discrete();
+    if (discrete.couplings) discrete.couplings->pull(p.data());
+    std::vector<double> values = floating_values(discrete);
+    const std::vector<double> at_zero = discrete.links.outflows(nullptr).by_owner;
+    for (std::size_t n = 0; n < values.size(); ++n) {
+      const std::optional<Function>& given = discrete.problem.solids[n].dirichlet;
+      const std::size_t owner = detail::first_solid_owner + n;
+      if (given)
+        values[n] = given->constant().value_or(-at_zero[owner] /
+                                               discrete.links.conductance_by_owner[owner]);
+    }
+    return values;
+  });
+}
+
+std::vector<std::string> Solver::warnings(const Array<const double>& p) const {
+  return grid().ranks().together([&] {
+    state_->require_cells("the solution", p);
+    const detail::Discretization& discrete = state_->discrete();
+    std::vector<std::string> all = discrete.warnings;
+    all.push_back(state_->source_warning);
+    if (discrete.couplings && discrete.couplings->free_sides) {
+      discrete.couplings->pull(p.data());
+      all.push_back(discrete.couplings->free_sides->warning(p.data(), discrete.links));
+    }
+    all.erase(std::remove(all.begin(), all.end(), ""), all.end());
+    return all;
+  });
+}
+
+std::vector<Vec3> Solver::forces(const Array<const double>& p) const {
+  return grid().ranks().together([&] {
+    state_->require_cells("the pressure", p);
+    return detail::pressure_forces(state_->discrete(), p);
+  });
+}
+
+ErrorNorms Solver::error(const Array<const double>& p, const Function& exact) const {
+  return grid().ranks().together([&] {
+    state_->require_cells("the solution", p);
+    const CellField error = grid().cell_field(exact);
+    detail::require_finite_in_fluid(state_->discrete(),
+                                    detail::with_role(exact, "exact").name().c_str(), error);
+    KokkosBlas::axpy(-1.0, p, error);
+    state_->posed->regions.remove_mean(error);
+    detail::clear_outside_fluid(state_->discrete(), error);
+    clear_padding_and_ghosts(grid(), error);
+    const double largest = grid().ranks().most(KokkosBlas::nrminf(error));
+    if (largest == 0) return ErrorNorms{};
+    const double squares = weighted_squares(state_->discrete(), error, largest);
+    return ErrorNorms{
+        largest * std::sqrt(grid().ranks().sum(squares) / state_->posed->regions.total_volume()),
+        largest};
+  });
 }
 
 CellField Solver::fluid_fractions() const {
@@ -192,7 +233,7 @@ CellField Solver::fluid_fractions() const {
 
 double Solver::fluid_volume() const {
   const std::vector<bool>& held = state_->discrete().has_held_cells;
-  if (std::find(held.begin(), held.end(), true) == held.end())
+  if (!grid().ranks().any(std::find(held.begin(), held.end(), true) != held.end()))
     return state_->posed->regions.total_volume();
   const detail::CutCells extent = state_->discrete().fluid_extent();
   const detail::FluidShare fractions(state_->discrete(), extent);
@@ -202,10 +243,10 @@ double Solver::fluid_volume() const {
       "octomg::fluid_volume", Range(0, grid().cell_count()),
       KOKKOS_LAMBDA(Index cell, double& sum) {
         const double h = view.cell_size(cell);
-        sum += h * h * h * fractions(cell);
+        sum += view.is_own(cell) ? h * h * h * fractions(cell) : 0;
       },
       volume);
-  return volume;
+  return grid().ranks().sum(volume);
 }
 
 Index Solver::unknowns() const {
@@ -215,12 +256,13 @@ Index Solver::unknowns() const {
   Kokkos::parallel_reduce(
       "octomg::count_unknowns", Range(0, grid().tile_count()),
       KOKKOS_LAMBDA(Index tile, Index & sum) {
+        if (!view.owns(static_cast<int>(tile))) return;
         const bool is_whole = view.holds({static_cast<int>(tile), {7, 7, 7}});
         for (Index cell = tile * tile_cells; cell < (tile + 1) * tile_cells; ++cell)
           sum += kinds(cell) == CellKind::fluid && (is_whole || view.is_in_domain(cell)) ? 1 : 0;
       },
       count);
-  return count;
+  return static_cast<Index>(grid().ranks().sum(static_cast<double>(count)));
 }
 
 }  // namespace octomg

@@ -115,6 +115,7 @@ double prepare_velocity(const SolverState& state, const FaceField& velocity) {
   const Discretization& discrete = state.discrete();
   if (!discrete.problem.may_project) throw InputError("the problem has may_project = false");
   detail::require_size("the velocity", velocity.size(), discrete.grid.face_count(), "faces");
+  discrete.grid.share().refresh(velocity.data(), kernels::tile_faces);
   state.posed->side_velocities.impose(discrete.grid.view(), velocity);
   detail::carry_over_bridges(discrete, velocity);
   const double scale = detail::require_finite_velocity(discrete, velocity);
@@ -134,12 +135,14 @@ void detail::clear_outside_fluid(const Discretization& discrete, const CellField
 
 void detail::require_finite_in_fluid(const Discretization& discrete, const char* name,
                                      const Array<const double>& field) {
+  const GridView grid = discrete.grid.view();
   const auto kinds = discrete.kinds;
   Index bad = 0;
   Kokkos::parallel_reduce(
       "octomg::check_values", Range(0, length(field)),
       KOKKOS_LAMBDA(Index cell, Index & least) {
-        if (!kernels::is_finite(field(cell)) && kinds(cell) == CellKind::fluid && cell < least)
+        if (!kernels::is_finite(field(cell)) && kinds(cell) == CellKind::fluid &&
+            grid.is_own(cell) && cell < least)
           least = cell;
       },
       Kokkos::Min<Index>(bad));
@@ -148,13 +151,15 @@ void detail::require_finite_in_fluid(const Discretization& discrete, const char*
 
 Solver::Solver(const Grid& grid, const Problem& problem, const Options& options)
     : state_(std::make_unique<SolverState>()) {
-  const detail::ProfileRegion region("octomg::setup");
-  const detail::SetupRecycler recycler;
-  options.validate();
-  state_->options = options;
-  state_->posed = std::make_unique<detail::PosedProblem>(grid, problem, options.precision);
-  state_->engine = detail::Engine::make(state_->discrete(), options);
-  finish_setup(*state_);
+  grid.ranks().together([&] {
+    const detail::ProfileRegion region("octomg::setup");
+    const detail::SetupRecycler recycler;
+    options.validate();
+    state_->options = options;
+    state_->posed = std::make_unique<detail::PosedProblem>(grid, problem, options.precision);
+    state_->engine = detail::Engine::make(state_->discrete(), options);
+    finish_setup(*state_);
+  });
 }
 
 Solver::~Solver() = default;
@@ -162,18 +167,22 @@ Solver::Solver(Solver&& other) noexcept = default;
 Solver& Solver::operator=(Solver&& other) noexcept = default;
 
 void Solver::update(const Problem& problem) {
-  const detail::ProfileRegion region("octomg::setup");
-  const detail::SetupRecycler recycler;
-  auto posed = std::make_unique<detail::PosedProblem>(grid(), problem, state_->options.precision);
-  state_->engine->update(posed->discrete);
-  state_->posed = std::move(posed);
-  finish_setup(*state_);
+  grid().ranks().together([&] {
+    const detail::ProfileRegion region("octomg::setup");
+    const detail::SetupRecycler recycler;
+    auto posed = std::make_unique<detail::PosedProblem>(grid(), problem, state_->options.precision);
+    state_->engine->update(posed->discrete);
+    state_->posed = std::move(posed);
+    finish_setup(*state_);
+  });
 }
 
 CellField Solver::right_hand_side(const Function& source) const {
-  CellField b = sample_source(*state_, with_materials(state_->discrete(), source));
-  right_hand_side(b, b);
-  return b;
+  return grid().ranks().together([&] {
+    CellField b = sample_source(*state_, with_materials(state_->discrete(), source));
+    right_hand_side(b, b);
+    return b;
+  });
 }
 
 void Solver::right_hand_side(const Array<const double>& source, const CellField& b) const {
@@ -183,93 +192,107 @@ void Solver::right_hand_side(const Array<const double>& source, const CellField&
 }
 
 Result Solver::solve(const Array<const double>& b, const CellField& p, Start start) {
-  const detail::ProfileRegion region("octomg::solve");
-  const SolverState& state = *state_;
-  state.require_cells("the right-hand side", b);
-  state.require_cells("the solution", p);
-  if (b.data() == p.data())
-    throw InputError("the right-hand side and the solution must be separate fields");
-  const Solvable posed = solvable_part(state, b);
-  if (!std::isfinite(posed.rhs.norms.two)) {
-    detail::require_finite_in_fluid(state.discrete(), "the right-hand side", b);
-    throw LimitError("the right-hand side is too large for double precision; rescale the problem");
-  }
+  return grid().ranks().together([&] {
+    const detail::ProfileRegion region("octomg::solve");
+    const SolverState& state = *state_;
+    state.require_cells("the right-hand side", b);
+    state.require_cells("the solution", p);
+    if (b.data() == p.data())
+      throw InputError("the right-hand side and the solution must be separate fields");
+    const Solvable posed = solvable_part(state, b);
+    if (!std::isfinite(posed.rhs.norms.two)) {
+      detail::require_finite_in_fluid(state.discrete(), "the right-hand side", b);
+      state.discrete().grid.ranks().check_in();
+      throw LimitError(
+          "the right-hand side is too large for double precision; rescale the problem");
+    }
 
-  Result result;
-  if (start == Start::zero || posed.rhs.norms.two == 0) {
-    detail::fill(p, 0.0);
-  } else {
-    detail::clear_outside_fluid(state.discrete(), p);
-    detail::require_finite_in_fluid(state.discrete(), "the initial guess", p);
-  }
-  if (posed.rhs.norms.two > 0)
-    result = state.engine->solve(state.discrete(), state.posed->regions, posed.rhs, p, start);
-  result.incompatibility = posed.incompatibility;
-  return result;
+    Result result;
+    if (start == Start::zero || posed.rhs.norms.two == 0) {
+      detail::fill(p, 0.0);
+    } else {
+      detail::clear_outside_fluid(state.discrete(), p);
+      grid().share().refresh(p.data());
+      detail::require_finite_in_fluid(state.discrete(), "the initial guess", p);
+    }
+    if (posed.rhs.norms.two > 0)
+      result = state.engine->solve(state.discrete(), state.posed->regions, posed.rhs, p, start);
+    result.incompatibility = posed.incompatibility;
+    grid().share().refresh(p.data());
+    return result;
+  });
 }
 
 Result Solver::project(const FaceField& velocity, const CellField& p, Start start,
                        const Function& source) {
-  const detail::ProfileRegion region("octomg::project");
-  SolverState& state = *state_;
-  if (state.options.junction == Junction::direct) {
-    throw InputError(
-        "solver.junction = \"direct\" is a baseline for accuracy and cannot project a velocity");
-  }
-  state.require_cells("the solution", p);
-  const double flux_scale = prepare_velocity(state, velocity);
-  reserve_own_rhs(state);
-  const CellField& b = state.own_rhs;
-  measure_outflow(state, velocity, b);
-  const double before = state.engine->norms(b).two;
-  const Function mixed = with_materials(state.discrete(), source);
-  const bool is_plain = mixed.constant() && std::isfinite(*mixed.constant());
-  const CellField values = is_plain ? CellField() : sample_source(state, mixed);
-  integrate(state.discrete(), detail::data_or_null(values), source.constant().value_or(0), -1, b);
+  return grid().ranks().together([&] {
+    const detail::ProfileRegion region("octomg::project");
+    SolverState& state = *state_;
+    if (state.options.junction == Junction::direct) {
+      throw InputError(
+          "solver.junction = \"direct\" is a baseline for accuracy and cannot project a velocity");
+    }
+    state.require_cells("the solution", p);
+    const double flux_scale = prepare_velocity(state, velocity);
+    reserve_own_rhs(state);
+    const CellField& b = state.own_rhs;
+    measure_outflow(state, velocity, b);
+    const double before = state.engine->norms(b).two;
+    const Function mixed = with_materials(state.discrete(), source);
+    const bool is_plain = mixed.constant() && std::isfinite(*mixed.constant());
+    const CellField values = is_plain ? CellField() : sample_source(state, mixed);
+    integrate(state.discrete(), detail::data_or_null(values), source.constant().value_or(0), -1, b);
 
-  const Projecting projecting(state.discrete());
-  const bool is_driven = state.discrete().links.gross_offset > 0 && mixed.constant() == 0.0;
-  const double driven = is_driven ? state.engine->norms(b).two : 0;
-  Result result = solve(b, p, start);
+    const Projecting projecting(state.discrete());
+    const bool is_driven = state.discrete().links.gross_offset > 0 && mixed.constant() == 0.0;
+    const double driven = is_driven ? state.engine->norms(b).two : 0;
+    Result result = solve(b, p, start);
 
-  state.engine->subtract_gradient(state.discrete(), p, velocity);
-  detail::subtract_link_gradients(state.discrete(), p, velocity);
-  measure_outflow(state, velocity, b);
-  detail::add_faceless_outflows(state.discrete(), p, b);
-  // Rounding leaves some divergence in any field, which no projection can make a million times
-  // less.
-  // Where the boundary values drive the flow, what they put in takes the place of the divergence
-  // before.
-  const double reference = std::max({before, 1e-9 * flux_scale, driven});
-  result.divergence = state.engine->norms(b).two / (reference > 0 ? reference : 1);
-  if (mixed.constant() == 0.0 && !is_driven && reference > before)
-    result.incompatibility *= before / reference;
-  return result;
+    state.engine->subtract_gradient(state.discrete(), p, velocity);
+    detail::subtract_link_gradients(state.discrete(), p, velocity);
+    measure_outflow(state, velocity, b);
+    detail::add_faceless_outflows(state.discrete(), p, b);
+    // Rounding leaves some divergence in any field, which no projection can make a million times
+    // less.
+    // Where the boundary values drive the flow, what they put in takes the place of the divergence
+    // before.
+    const double reference = std::max({before, 1e-9 * flux_scale, driven});
+    result.divergence = state.engine->norms(b).two / (reference > 0 ? reference : 1);
+    if (mixed.constant() == 0.0 && !is_driven && reference > before)
+      result.incompatibility *= before / reference;
+    return result;
+  });
 }
 
 CellField Solver::net_outflow(const FaceField& velocity) const {
-  prepare_velocity(*state_, velocity);
-  CellField out = grid().cell_field();
-  measure_outflow(*state_, velocity, out);
-  return out;
+  return grid().ranks().together([&] {
+    prepare_velocity(*state_, velocity);
+    CellField out = grid().cell_field();
+    measure_outflow(*state_, velocity, out);
+    return out;
+  });
 }
 
 CellField Solver::apply(const CellField& p) const {
-  state_->require_cells("the argument", p);
-  const CellField active = grid().cell_field();
-  state_->engine->copy_active(p, active);
-  CellField out = grid().cell_field();
-  state_->engine->apply(active, out);
-  return out;
+  return grid().ranks().together([&] {
+    state_->require_cells("the argument", p);
+    const CellField active = grid().cell_field();
+    state_->engine->copy_active(p, active);
+    CellField out = grid().cell_field();
+    state_->engine->apply(active, out);
+    return out;
+  });
 }
 
 CellField Solver::precondition(const Array<const double>& b) {
-  state_->require_cells("the argument", b);
-  const CellField sum = grid().cell_field();
-  state_->engine->precondition(b, sum);
-  CellField out = grid().cell_field();
-  state_->engine->copy_active(sum, out);
-  return out;
+  return grid().ranks().together([&] {
+    state_->require_cells("the argument", b);
+    const CellField sum = grid().cell_field();
+    state_->engine->precondition(b, sum);
+    CellField out = grid().cell_field();
+    state_->engine->copy_active(sum, out);
+    return out;
+  });
 }
 
 MatrixRows Solver::assemble() const { return state_->engine->assemble(); }

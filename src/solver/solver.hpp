@@ -32,6 +32,8 @@ struct ErrorNorms {
 /// Right-hand sides are integrated over cells. Values outside the fluid are ignored on the way in
 /// and zero on the way out. Where a region of fluid has no Dirichlet contact, its right-hand side
 /// is made compatible and its solution has mean zero. One Solver serves one thread at a time.
+///
+/// On a grid that ranks share, every call is collective, and numbers are those of the whole grid.
 class Solver {
  public:
   Solver(const Grid& grid, const Problem& problem, const Options& options = {});

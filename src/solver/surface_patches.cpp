@@ -110,8 +110,8 @@ std::vector<SurfacePatch> surface_patches(const Solver& solver, const Array<cons
                                        : grid.cell_centre(cell) + way * (0.499 * h / reach));
     }
     if (!solid.floating) {
-      const std::vector<double> values =
-          solid.dirichlet ? solid.dirichlet->evaluate(points) : solver.sample(p, points);
+      const std::vector<double> values = solid.dirichlet ? solid.dirichlet->evaluate(points)
+                                                         : detail::sample_own(solver, p, points);
       for (std::size_t n = 0; n < patches.size(); ++n) patches[n].pressure = values[n];
     }
     all.insert(all.end(), patches.begin(), patches.end());

@@ -21,14 +21,30 @@ struct CellBox {
   }
 
   /// The nearest cell.
-  OCTOMG_INLINE Index index_at(Vec3 point) const {
+  OCTOMG_INLINE Int3 cell_at(Vec3 point) const {
     const auto along = [&](int axis) {
       return static_cast<int>(
           kernels::clamped((point[axis] - lower[axis]) * per_length, 0.0, shape[axis] - 1.0));
     };
-    return index({along(0), along(1), along(2)});
+    return {along(0), along(1), along(2)};
   }
 };
+
+constexpr int cell_items = -1;  ///< in the place of an axis
+
+inline Int3 one_more_along(Int3 counts, int axis) {
+  return axis == cell_items ? counts : counts.moved(axis, 1);
+}
+
+inline std::string component(const char* name, int axis) {
+  return text(name, "'s ", "xyz"[axis], " component");
+}
+
+inline CellKind kind_numbered(int number) {
+  if (number >= 0 && number <= 2) return static_cast<CellKind>(number);
+  throw InputError(text("cell_kinds holds ", number,
+                        "; expected 0 for fluid, 1 for solid or 2 for a fixed value"));
+}
 
 /// Checks its shape, and gives an axis of one entry a stride of 0.
 template <class T>

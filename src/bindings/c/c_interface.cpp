@@ -1,14 +1,14 @@
 #include <atomic>
 #include <thread>
 
+#include "create.hpp"
 #include "octomg/arrays/array_solver.hpp"
-#include "octomg/core/detail/start_kokkos.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
-#include "octomg/octomg.h"
+#include "octomg/ranks/kokkos_scope.hpp"
 
 struct octomg_solver {
-  octomg::Grid grid;
+  octomg::Pieces pieces;
   octomg::Problem problem{};
   octomg::Options options{};
   std::optional<octomg::ArraySolver> ready{};
@@ -35,7 +35,7 @@ int failed(int status, const char* message) noexcept {
 
 /// No exception gets past this.
 template <class F>
-int guarded(const F& f) noexcept {
+int guarded(const F& f, bool starts_kokkos = true) noexcept {
   try {
     last_message.clear();
     std::thread::id first;
@@ -43,7 +43,7 @@ int guarded(const F& f) noexcept {
         first != std::this_thread::get_id())
       throw InputError("all calls must come from the thread that made the first");
     if (has_ended) throw InputError("octomg_finalize has been called");
-    owns_kokkos = detail::start_kokkos() || owns_kokkos;
+    if (starts_kokkos) owns_kokkos = detail::start_kokkos() || owns_kokkos;
     return f();
   } catch (const LimitError& error) {
     return failed(OCTOMG_PAST_LIMIT, error.what());
@@ -74,22 +74,22 @@ PlainArray<const double> read(const octomg_array& a) {
                      : PlainArray<const double>(written(a));
 }
 
-/// f(problem, grid) changes a copy, so that an error leaves all as it was.
+/// f(problem, pieces) changes a copy, so that an error leaves all as it was.
 template <class F>
 int changing(octomg_solver* solver, const F& f) {
   return guarded([&] {
     Problem problem = required("the solver", solver).problem;
-    f(problem, solver->grid);
+    solver->pieces.grid().ranks().together([&] { f(problem, solver->pieces); });
     solver->problem = std::move(problem);
     solver->is_stale = true;
     return OCTOMG_OK;
   });
 }
 
-Boundary& side_of(Problem& problem, const Grid& grid, int side) {
+Boundary& side_of(Problem& problem, const Pieces& pieces, int side) {
   if (side < 0 || side > 5)
     throw InputError(detail::text("the side is ", side, "; expected OCTOMG_X_MIN to OCTOMG_Z_MAX"));
-  if (grid.domain().periodic[side / 2])
+  if (pieces.grid().domain().periodic[side / 2])
     throw InputError(
         detail::text(side_names[side], " is on a periodic axis, which has no boundary"));
   return problem.boundary[side];
@@ -100,12 +100,14 @@ int solving(octomg_solver* solver, octomg_result* out, const F& f) {
   return guarded([&] {
     std::optional<ArraySolver>& ready = required("the solver", solver).ready;
     if (ready && solver->is_stale) ready->update(solver->problem);
-    if (!ready) ready.emplace(solver->grid, solver->problem, solver->options);
+    if (!ready) ready.emplace(solver->pieces, solver->problem, solver->options);
     solver->is_stale = false;
     const Result result = f(*ready);
+    const bool is_wanted = solver->pieces.grid().ranks().any(out != nullptr);
+    const Fluxes fluxes = is_wanted ? ready->fluxes() : Fluxes();
     if (out != nullptr) {
       *out = {result.iterations, result.residual, result.divergence, result.incompatibility, {}};
-      std::copy_n(ready->fluxes().boundary.begin(), 6, out->boundary_flux);
+      std::copy_n(fluxes.boundary.begin(), 6, out->boundary_flux);
     }
     return result.converged() ? int{OCTOMG_OK}
                               : failed(OCTOMG_NOT_CONVERGED, result.diagnosis.c_str());
@@ -121,7 +123,37 @@ octomg_array inside(const double* block, Int3 shape, int ghosts, Triple<Index> s
   return {data, {stride.x, stride.y, stride.z}, {shape.x, shape.y, shape.z}, 0};
 }
 
+Int3 three(const char* name, const int* values) {
+  return {required(name, values), values[1], values[2]};
+}
+
 }  // namespace
+
+int create(const std::function<Ranks()>& join, const int* cells, double cell_size,
+           const int* periodic, const int* first, const int* count, octomg_solver** solver) {
+  const auto make = [&](const Ranks& ranks) {
+    required("the place for the solver", solver);
+    owns_kokkos = detail::start_kokkos(ranks) || owns_kokkos;
+    const Int3 counts = three("cells", cells);
+    if (!(cell_size > 0))
+      throw InputError(detail::text("cell_size is ", cell_size, "; expected a value above 0"));
+    Domain domain{counts, {}, to_vec3(counts) * cell_size};
+    for (int axis = 0; axis < 3 && periodic != nullptr; ++axis)
+      domain.periodic[axis] = periodic[axis] != 0;
+    return Pieces(Grid(domain, {}, cells_that_fit(ranks)).share_among(ranks),
+                  {{three("first", first), three("count", count)}});
+  };
+  return guarded(
+      [&] {
+        if (solver != nullptr) *solver = nullptr;
+        const Ranks ranks = join();
+        Pieces pieces = ranks.together([&] { return make(ranks); });
+        *solver = new octomg_solver{std::move(pieces)};
+        ++live_solvers;
+        return OCTOMG_OK;
+      },
+      /*starts_kokkos=*/false);
+}
 
 extern "C" {
 
@@ -139,18 +171,8 @@ octomg_array octomg_fortran_array(const double* block, int nx, int ny, int nz, i
 
 int octomg_create(const int cells[3], double cell_size, const int periodic[3],
                   octomg_solver** solver) {
-  return guarded([&] {
-    required("the place for the solver", solver) = nullptr;
-    const Int3 counts{required("cells", cells), cells[1], cells[2]};
-    if (!(cell_size > 0))
-      throw InputError(detail::text("cell_size is ", cell_size, "; expected a value above 0"));
-    Domain domain{counts, {}, to_vec3(counts) * cell_size};
-    for (int axis = 0; axis < 3 && periodic != nullptr; ++axis)
-      domain.periodic[axis] = periodic[axis] != 0;
-    *solver = new octomg_solver{Grid(domain)};
-    ++live_solvers;
-    return OCTOMG_OK;
-  });
+  const std::array<int, 3> first{};
+  return create([] { return Ranks(); }, cells, cell_size, periodic, first.data(), cells, solver);
 }
 
 void octomg_destroy(octomg_solver* solver) {
@@ -159,49 +181,51 @@ void octomg_destroy(octomg_solver* solver) {
 }
 
 int octomg_set_beta(octomg_solver* solver, octomg_array beta) {
-  return changing(solver, [&](Problem& problem, const Grid& grid) {
-    problem.beta = cellwise(grid.domain(), "beta", read(beta));
+  return changing(solver, [&](Problem& problem, const Pieces& pieces) {
+    problem.beta = pieces.cellwise("beta", {read(beta)});
   });
 }
 
 int octomg_set_alpha(octomg_solver* solver, octomg_array alpha) {
-  return changing(solver, [&](Problem& problem, const Grid& grid) {
-    problem.alpha = cellwise(grid.domain(), "alpha", read(alpha));
+  return changing(solver, [&](Problem& problem, const Pieces& pieces) {
+    problem.alpha = pieces.cellwise("alpha", {read(alpha)});
   });
 }
 
 int octomg_set_level_set(octomg_solver* solver, octomg_array level_set) {
-  return changing(solver, [&](Problem& problem, const Grid& grid) {
-    problem.solids = {interpolated(grid.domain(), "the level set", read(level_set))};
+  return changing(solver, [&](Problem& problem, const Pieces& pieces) {
+    problem.solids = {pieces.interpolated("the level set", {read(level_set)})};
   });
 }
 
 int octomg_set_cell_kinds(octomg_solver* solver, const int* kinds, const int shape[3],
                           const int64_t stride[3], octomg_array values) {
-  return changing(solver, [&](Problem& problem, const Grid& grid) {
-    problem.cell_kinds = cell_kinds_of(grid, {kinds,
-                                              {required("shape", shape), shape[1], shape[2]},
-                                              {required("stride", stride), stride[1], stride[2]}});
-    problem.cell_value = cellwise(grid.domain(), "the fixed values", read(values));
+  return changing(solver, [&](Problem& problem, const Pieces& pieces) {
+    problem.cell_kinds = pieces.cell_kinds_of(
+        {PlainArray<const int>{kinds,
+                               {required("shape", shape), shape[1], shape[2]},
+                               {required("stride", stride), stride[1], stride[2]}}});
+    problem.cell_value = pieces.cellwise("the fixed values", {read(values)});
   });
 }
 
 int octomg_set_face_weights(octomg_solver* solver, octomg_array x, octomg_array y, octomg_array z) {
-  return changing(solver, [&](Problem& problem, const Grid& grid) {
-    problem.face_weights = face_weights_of(grid, {read(x), read(y), read(z)});
+  return changing(solver, [&](Problem& problem, const Pieces& pieces) {
+    using Part = PieceArrays<const double>;
+    problem.face_weights = pieces.face_weights_of({Part{read(x)}, Part{read(y)}, Part{read(z)}});
   });
 }
 
 int octomg_set_boundary(octomg_solver* solver, int side, double a, double b, octomg_array g) {
-  return changing(solver, [&](Problem& problem, const Grid& grid) {
-    Boundary& boundary = side_of(problem, grid, side);
-    boundary = Boundary::robin(a, b, cellwise(grid.domain(), side_names[side], read(g)));
+  return changing(solver, [&](Problem& problem, const Pieces& pieces) {
+    Boundary& boundary = side_of(problem, pieces, side);
+    boundary = Boundary::robin(a, b, pieces.cellwise(side_names[side], {read(g)}));
   });
 }
 
 int octomg_set_free_side(octomg_solver* solver, int side) {
-  return changing(solver, [&](Problem& problem, const Grid& grid) {
-    side_of(problem, grid, side) = Boundary::free();
+  return changing(solver, [&](Problem& problem, const Pieces& pieces) {
+    side_of(problem, pieces, side) = Boundary::free();
   });
 }
 

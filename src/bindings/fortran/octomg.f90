@@ -10,6 +10,7 @@ module octomg
   public :: octomg_create, octomg_destroy, octomg_set_beta, octomg_set_alpha, octomg_set_level_set
   public :: octomg_set_cell_kinds, octomg_set_face_weights, octomg_set_boundary, octomg_set_free_side
   public :: octomg_set_stop, octomg_solve, octomg_project, octomg_message, octomg_finalize
+  public :: octomg_create_on
 
   integer, parameter, public :: octomg_ok = 0, octomg_not_converged = 1, octomg_bad_input = 2, &
     octomg_past_limit = 3, octomg_failed = 4
@@ -17,7 +18,7 @@ module octomg
     octomg_y_max = 3, octomg_z_min = 4, octomg_z_max = 5
   integer, parameter, public :: octomg_fluid = 0, octomg_solid = 1, octomg_fixed = 2
 
-  type, public :: octomg_solver
+  type, bind(c), public :: octomg_solver
     private
     type(c_ptr) :: handle = c_null_ptr
   end type
@@ -54,6 +55,17 @@ module octomg
       integer(c_int), intent(in) :: cells(3), periodic(3)
       real(c_double), value :: cell_size
       type(c_ptr), intent(out) :: solver
+    end function
+    ! With MPI; link octomg::fortran_mpi. This rank has `count` cells from `first` on, counted from 1.
+    ! `communicator` is that of `use mpi`, or its MPI_VAL with mpi_f08. `periodic` holds 0 or 1.
+    integer(c_int) function octomg_create_on(solver, communicator, cells, cell_size, first, count, periodic) &
+      bind(c, name="octomg_create_on_fortran")
+      import
+      type(octomg_solver), intent(out) :: solver
+      integer(c_int), value :: communicator
+      integer(c_int), intent(in) :: cells(3), first(3), count(3)
+      real(c_double), value :: cell_size
+      integer(c_int), intent(in), optional :: periodic(3)
     end function
     subroutine c_destroy(solver) bind(c, name="octomg_destroy")
       import

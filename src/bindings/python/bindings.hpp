@@ -54,6 +54,12 @@ inline Values values_of(const std::vector<Vec3>& vectors) {
   return values;
 }
 
+/// A domain of which the caller's arrays are one rank's piece, or the whole.
+struct PieceDomain : Domain {
+  Pieces pieces;
+  std::exception_ptr last_failure{};  ///< that the ranks agreed on, and Python has seen
+};
+
 /// Hears of each iteration, with its residual.
 using Progress = std::optional<std::function<void(int, double)>>;
 
@@ -61,6 +67,7 @@ using Progress = std::optional<std::function<void(int, double)>>;
 Options options_of(const std::string& table, const Progress& progress);
 
 void bind_problems(nb::module_& m);
+void bind_pieces(nb::module_& m);
 void bind_solvers(nb::module_& m);
 void bind_commands(nb::module_& m);
 

@@ -12,6 +12,7 @@ NB_MODULE(_core, m) {
   const nb::exception<OutputError> output(m, "OutputError", PyExc_OSError);
 
   python::bind_problems(m);
+  python::bind_pieces(m);
   python::bind_solvers(m);
   python::bind_commands(m);
   m.def("abandon_work", python::abandon_work);

@@ -138,16 +138,10 @@ void bind_problems(nb::module_& m) {
              solid.floating = floating;
              solid.seal = seal;
            })
-      .def("add_material",
-           [](Problem& problem, const Function& shape, MaybeFunction beta, MaybeFunction alpha,
-              MaybeFunction source) {
-             problem.materials.push_back({shape, beta, alpha, source});
-           })
-      .def("set_cell_kinds", threaded([](Problem& problem, const Grid& grid,
-                                         const Block<const int>& kinds, const Function& value) {
-             problem.cell_kinds = cell_kinds_of(grid, plain(kinds));
-             problem.cell_value = value;
-           }));
+      .def("add_material", [](Problem& problem, const Function& shape, MaybeFunction beta,
+                              MaybeFunction alpha, MaybeFunction source) {
+        problem.materials.push_back({shape, beta, alpha, source});
+      });
 }
 
 }  // namespace octomg::python

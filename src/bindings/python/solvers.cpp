@@ -138,9 +138,9 @@ void bind_solvers(nb::module_& m) {
                                as_values(rows.columns), Values{rows.values}};
            }));
   nb::class_<ArraySolver>(m, "ArraySolver")
-      .def_static("set_up", threaded([](const Grid& grid, const Problem& problem,
+      .def_static("set_up", threaded([](const PieceDomain& domain, const Problem& problem,
                                         const std::string& table, const Progress& progress) {
-                    return ArraySolver(grid, problem, options_of(table, progress));
+                    return ArraySolver(domain.pieces, problem, options_of(table, progress));
                   }))
       .def("update",
            threaded([](ArraySolver& solver, const Problem& problem) { solver.update(problem); }))

@@ -9,7 +9,7 @@
 #include <future>
 #include <thread>
 
-#include "octomg/core/detail/start_kokkos.hpp"
+#include "octomg/ranks/kokkos_scope.hpp"
 
 namespace octomg::python {
 namespace {
@@ -89,13 +89,13 @@ void check_interrupt() {
   if (current_job != nullptr && current_job->is_cancelled) throw Interrupted{};
 }
 
-void run_on_worker(const std::function<void()>& job) {
+void run_on_worker(const std::function<void()>& job, bool starts_kokkos) {
   if (current_job != nullptr) return job();  // from a callback
   if (worker == nullptr) worker = new Worker;
   const auto queued = std::make_shared<Job>();
-  queued->task = std::packaged_task<void()>([&job] {
+  queued->task = std::packaged_task<void()>([&job, starts_kokkos] {
     check_interrupt();
-    detail::start_kokkos();
+    if (starts_kokkos) detail::start_kokkos();
     job();
   });
   std::future<void> done = queued->task.get_future();

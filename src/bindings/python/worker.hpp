@@ -12,7 +12,7 @@
 namespace octomg::python {
 
 /// Runs a job there and rethrows what it throws. The caller holds the GIL, which is free meanwhile.
-void run_on_worker(const std::function<void()>& job);
+void run_on_worker(const std::function<void()>& job, bool starts_kokkos = true);
 
 /// For a job to call now and then: it throws if the caller has been interrupted.
 void check_interrupt();

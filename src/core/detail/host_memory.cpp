@@ -42,11 +42,12 @@ double cgroup_memory_limit(const std::string& root) {
       least_limit_above(root + "/sys/fs/cgroup/memory", legacy, "/memory.limit_in_bytes"));
 }
 
-double host_memory_capacity() {
+double host_memory_capacity(int sharers) {
   // Taken once, so that the answer does not shrink as a run fills it.
   static const double mapped_at_first = mapped_bytes();
   static const double in_groups = cgroup_memory_limit();
-  double bytes = std::min(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * getpagesize(), in_groups);
+  double bytes =
+      std::min(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * getpagesize(), in_groups) / sharers;
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) == 0)
     bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - mapped_at_first);

@@ -17,13 +17,13 @@ void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_
 #endif
 }
 
-double memory_capacity() {
+double memory_capacity(int sharers) {
 #ifdef KOKKOS_ENABLE_CUDA
   std::size_t free = 0;
   std::size_t total = 0;
   if (cudaMemGetInfo(&free, &total) == cudaSuccess) return static_cast<double>(free);
 #endif
-  return host_memory_capacity();
+  return host_memory_capacity(sharers);
 }
 
 void refuse_allocation(double bytes) {

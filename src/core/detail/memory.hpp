@@ -13,8 +13,8 @@ namespace octomg::detail {
 void prefer_huge_pages(void* start, std::size_t bytes);
 
 /// The memory that kernels can use, in bytes: what is free on the device, or the host's within its
-/// limits.
-double memory_capacity();
+/// limits, if so many processes share the machine.
+double memory_capacity(int sharers = 1);
 
 template <class T>
 Array<T> uninitialized(const std::string& name, Index count) {

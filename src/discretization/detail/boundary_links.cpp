@@ -28,8 +28,9 @@ std::vector<BoundaryFace> side_faces(const Discretization& discrete, int side) {
       "octomg::boundary_faces", Range(0, length(faces)), KOKKOS_LAMBDA(Index n) {
         const CellAt cell = grid.on_side(list.tiles[n / 64], side, static_cast<int>(n % 64));
         const double h = grid.size_in(cell.tile);
-        const double area =
-            kinds(cell.index()) == CellKind::fluid ? open.area(cell, side) * h * h : 0;
+        const double area = kinds(cell.index()) == CellKind::fluid && grid.owns(cell.tile)
+                                ? open.area(cell, side) * h * h
+                                : 0;
         faces(n) = {cell, grid.centre(cell).moved(axis_of(side), sign_of(side) * h / 2), area, h};
       });
   return to_host(faces);
@@ -67,13 +68,13 @@ void add_boundary_links(const Discretization& discrete, const RoughLinks& rough,
     points.push_back(face.centre);
     reaches.push_back({face.cell, side, 0.5});
   }
-  if (faces.empty()) return;
+  const Ranks& ranks = discrete.grid.ranks();
+  if (!ranks.any(!faces.empty())) return;
   const std::string name = text("boundary.", side_names[side]);
   const std::vector<double> a =
       boundary.is_free
-          ? std::vector(
-                points.size(),
-                Exterior(discrete.grid.domain(), discrete.problem).rate_of_decay(side, points))
+          ? std::vector(points.size(), Exterior(discrete.grid.domain(), discrete.problem)
+                                           .rate_of_decay(side, points, ranks))
           : with_role(boundary.a, name).evaluate(points);
   const std::vector<double> b = with_role(boundary.b, name).evaluate(points);
   const std::vector<double> value = with_role(boundary.value, name).evaluate(points);

@@ -15,6 +15,7 @@ OCTOMG_INLINE void walk_over(const GridView& grid, CellAt last, int axis, const 
   const int side = 2 * axis + 1;
   for (CellAt cell = last;;) {
     const CellAt next = grid.topology.across(cell, side);
+    if (next.tile == no_tile) return;  // a line of ghosts, whose end another rank holds
     on_face(cell.face(side));
     if (touches(cell.at, side)) on_face(next.face(side ^ 1));
     if (grid.holds(next)) return;
@@ -47,6 +48,8 @@ std::vector<BridgeEnds> bridge_ends(const Discretization& discrete, int axis) {
                    constant};
         if (!ends(n).exists) return;
         const CellAt first = grid.beside(last, side);
+        ends(n).exists = first.tile != no_tile;
+        if (!ends(n).exists) return;
         ends(n).area =
             static_cast<float>(lesser(open.area(last, side), open.area(first, side ^ 1)));
         ends(n).joins_fluid = kinds[last.index()] == CellKind::fluid &&
@@ -76,7 +79,9 @@ void carry_along(const GridView& grid, const TileSet& tiles, int axis, const Fac
       "octomg::carry_over_bridges", Range(0, Index{tiles.size()} * 64), KOKKOS_LAMBDA(Index n) {
         const CellAt last = grid.on_side(list[n / 64], 2 * axis + 1, static_cast<int>(n % 64));
         if (!grid.holds(last)) return;
-        const double value = velocity(grid.beside(last, 2 * axis + 1).face(2 * axis));
+        const CellAt first = grid.beside(last, 2 * axis + 1);
+        if (first.tile == no_tile) return;
+        const double value = velocity(first.face(2 * axis));
         walk_over(
             grid, last, axis, [&](Index face) { velocity(face) = value; }, [](Index /*cell*/) {});
       });

@@ -54,6 +54,16 @@ void Conductors::list_runs(const Discretization& discrete, const std::vector<Lin
     conductor_of_run.resize(run_starts.size(), conductor.cluster);
     all.push_back(conductor);
   }
+  std::vector<double> conductances;
+  std::vector<int> first_runs{0};
+  for (const Conductor& conductor : all) {
+    conductances.push_back(conductor.conductance);
+    first_runs.push_back(conductor.last_run);
+  }
+  discrete.grid.ranks().add_up(conductances.data(), conductances.size());
+  for (std::size_t n = 0; n < all.size(); ++n) all[n].conductance = conductances[n];
+  first_run_ = to_device("first_run", first_runs);
+  totals_ = uninitialized<double>("conductor_totals", length(all));
   sums_ = uninitialized<double>("conductor_sums", length(run_starts));
   values_ = filled<double>("conductor_values", length(all));
   run_starts.push_back(static_cast<int>(members.size()));
@@ -98,7 +108,7 @@ void Conductors::invert(const std::vector<double>& inflows) {
     row_of.push_back(static_cast<int>(clusters[all[n].cluster].size()));
     clusters[all[n].cluster].push_back(n);
   }
-  std::vector<std::vector<Share>> rows(all.size());
+  std::vector<std::vector<InverseTerm>> rows(all.size());
   for (const auto& [cluster, members] : clusters) {
     const auto size = static_cast<int>(members.size());
     if (size > largest_cluster) {
@@ -124,18 +134,18 @@ void Conductors::invert(const std::vector<double>& inflows) {
       all[n].has_value = true;
       for (const int m : members) {
         all[n].rest += row[row_of[m]] * inflows[m];
-        rows[n].push_back({all[m].first_run, all[m].last_run, row[row_of[m]]});
+        rows[n].push_back({m, row[row_of[m]]});
       }
     }
   }
-  std::vector<Share> shares;
+  std::vector<InverseTerm> terms;
   std::vector<int> starts{0};
-  for (const std::vector<Share>& row : rows) {
-    shares.insert(shares.end(), row.begin(), row.end());
-    starts.push_back(static_cast<int>(shares.size()));
+  for (const std::vector<InverseTerm>& row : rows) {
+    terms.insert(terms.end(), row.begin(), row.end());
+    starts.push_back(static_cast<int>(terms.size()));
   }
-  shares_ = to_device("conductor_shares", shares);
-  first_share_ = to_device("first_share", starts);
+  terms_ = to_device("conductor_terms", terms);
+  first_term_ = to_device("first_term", starts);
 }
 
 template <class T>
@@ -144,19 +154,25 @@ void Conductors::pull(const T* p, const LinkTable& links) const {
   double* const sums = sums_.data();
   double* const values = values_.data();
   double* const pulls = links.pulls.data();
-  const Share* const shares = shares_.data();
-  const int* const first = first_share_.data();
+  double* const totals = totals_.data();
+  const InverseTerm* const terms = terms_.data();
+  const int* const first = first_term_.data();
+  const int* const first_run = first_run_.data();
   const int* const conductor_of = conductor_of_run_.data();
   Kokkos::parallel_for(
       "octomg::conductor_sums", kernels::Range(0, runs.runs),
       KOKKOS_LAMBDA(Index run) { sums[run] = runs.sum(run, p); });
   Kokkos::parallel_for(
+      "octomg::conductor_totals", kernels::Range(0, length(all)), KOKKOS_LAMBDA(Index n) {
+        totals[n] = 0;
+        for (int run = first_run[n]; run < first_run[n + 1]; ++run) totals[n] += sums[run];
+      });
+  add_up(links.ranks, totals, length(all));
+  Kokkos::parallel_for(
       "octomg::conductor_values", kernels::Range(0, length(all)), KOKKOS_LAMBDA(Index n) {
         double value = 0;
-        for (const Share* share = shares + first[n]; share != shares + first[n + 1]; ++share) {
-          for (int run = share->first_run; run < share->last_run; ++run)
-            value += share->factor * sums[run];
-        }
+        for (int term = first[n]; term < first[n + 1]; ++term)
+          value += terms[term].factor * totals[terms[term].conductor];
         values[n] = value;
       });
   Kokkos::parallel_for(

@@ -39,11 +39,11 @@ class Conductors {
 
   struct Conductor {
     int solid;
-    int first_run, last_run;
-    double conductance = 0;  ///< to the fluid
-    double anchor = 0;       ///< through gaps, to fixed values
-    double rest = 0;         ///< V where p is 0
-    int cluster = 0;         ///< the first of those that gaps join it to
+    int first_run, last_run;  ///< on this rank
+    double conductance = 0;   ///< to the fluid
+    double anchor = 0;        ///< through gaps, to fixed values
+    double rest = 0;          ///< V where p is 0
+    int cluster = 0;          ///< the first of those that gaps join it to
     bool has_value = false;
   };
   std::vector<Conductor> all;
@@ -51,9 +51,9 @@ class Conductors {
   std::vector<Link> member_links;  ///< in the order of View::members
   std::vector<int> run_starts;
 
-  /// A term of K⁻¹: a factor on the sum over the runs of one conductor.
-  struct Share {
-    int first_run, last_run;
+  /// A term of K⁻¹: a factor on the sum over the links of one conductor.
+  struct InverseTerm {
+    int conductor;
     double factor;
   };
 
@@ -65,9 +65,9 @@ class Conductors {
   int solids_;
   Array<Link> links_;
   Array<Index> members_;
-  Array<int> first_member_, conductor_of_run_, first_share_;
-  Array<Share> shares_;
-  Array<double> sums_, values_;
+  Array<int> first_member_, conductor_of_run_, first_run_, first_term_;
+  Array<InverseTerm> terms_;
+  Array<double> sums_, totals_, values_;
 };
 
 }  // namespace octomg::detail

@@ -16,9 +16,10 @@ std::shared_ptr<const Couplings> Couplings::of(Discretization& discrete, const R
                                         discrete.links.conductance_by_owner[side] > 0);
   }
   auto made = std::make_shared<Couplings>();
-  if (!problem.materials.empty() && !rough.links.empty())
+  const Ranks& ranks = discrete.grid.ranks();
+  if (!problem.materials.empty() && ranks.any(!rough.links.empty()))
     made->interfaces.emplace(discrete, rough.links);
-  if (made->interfaces && made->interfaces->empty()) made->interfaces.reset();
+  if (made->interfaces && !ranks.any(!made->interfaces->empty())) made->interfaces.reset();
   if (has_conductors || has_free_sides) {
     discrete.links.pulls = filled<double>("pulls", length(discrete.links.links));
     std::vector<Link> links = to_host(discrete.links.links);

@@ -40,13 +40,27 @@ void check_solid(const Solid& solid, std::size_t number) {
         text("solid[", number, "].floating is ", *solid.floating, "; expected a finite flux"));
 }
 
+/// A caller's field need be right only on the rank's own tiles.
+template <class T>
+Array<const T> with_ghosts(const Grid& grid, const Array<const T>& given, int per_tile) {
+  const bool is_given = given.size() > 0;
+  if (grid.ranks().any(is_given) != is_given)
+    throw InputError("cell_kinds and face_weights must each be given on all ranks, or on none");
+  if (grid.share().is_whole() || !is_given) return given;
+  const auto own = uninitialized<T>("callers_field", length(given));
+  detail::copy(own, given);
+  grid.share().refresh(own.data(), per_tile);
+  return own;
+}
+
 Problem prepared(const Grid& grid, Problem problem, const Materials& materials) {
   if (problem.cell_kinds.size() > 0)
     require_size("cell_kinds", problem.cell_kinds.size(), grid.cell_count(), "cells");
-  if (problem.face_weights.size() > 0) {
+  if (problem.face_weights.size() > 0)
     require_size("face_weights", problem.face_weights.size(), grid.face_count(), "faces");
-    check_weights(grid, problem.face_weights);
-  }
+  problem.cell_kinds = with_ghosts(grid, problem.cell_kinds, tile_cells);
+  problem.face_weights = with_ghosts(grid, problem.face_weights, tile_faces);
+  check_weights(grid, problem.face_weights);
   if (length(problem.solids) > max_solids) {
     throw LimitError(
         text("there are ", problem.solids.size(), " solids; the limit is ", max_solids));
@@ -122,19 +136,21 @@ CellField coefficient(const Grid& grid, const Function& f, const Array<CellKind>
   return field;
 }
 
-ValueRange range_of(const Function& f, const CellField& field, const Array<CellKind>& kinds) {
+ValueRange range_of(const Grid& grid, const Function& f, const CellField& field,
+                    const Array<CellKind>& kinds) {
   if (f.constant()) return {*f.constant(), *f.constant()};
+  const GridView view = grid.view();
   Kokkos::MinMaxScalar<double> range;
   Kokkos::parallel_reduce(
       "octomg::coefficient_range", Range(0, length(field)),
       KOKKOS_LAMBDA(Index cell, Kokkos::MinMaxScalar<double> & so_far) {
-        if (kinds(cell) != CellKind::fluid) return;
+        if (kinds(cell) != CellKind::fluid || !view.is_own(cell)) return;
         so_far.min_val = lesser(so_far.min_val, field(cell));
         so_far.max_val = greater(so_far.max_val, field(cell));
       },
       Kokkos::MinMax<double>(range));
-  return range.min_val <= range.max_val ? ValueRange{range.min_val, range.max_val}
-                                        : ValueRange{1, 1};
+  const ValueRange all{grid.ranks().least(range.min_val), grid.ranks().most(range.max_val)};
+  return all.least <= all.most ? all : ValueRange{1, 1};
 }
 
 std::vector<bool> tiles_with(const Array<CellKind>& kinds, CellKind kind) {
@@ -150,7 +166,7 @@ Function level_set_of(const Problem& problem, std::size_t solid) {
 
 Discretization::Discretization(const Grid& on_grid, const Problem& posed, bool for_single)
     : grid(on_grid),
-      materials(grid, posed.materials),
+      materials(grid.whole(), posed.materials),
       problem(prepared(grid, posed, materials)),
       walls(walls_of(grid, problem)),
       kinds(initial_kinds(grid, problem)),
@@ -181,9 +197,8 @@ Discretization::Discretization(const Grid& on_grid, const Problem& posed, bool f
   for (int side = 0; side < 6; ++side) add_boundary_links(*this, rough, side, found);
   build_bridges(*this);
   face_betas.finish(is_amended);
-  gaps = found.gaps;
-  links = LinkTable(found.links, grid.tile_count(),
-                    first_solid_owner + static_cast<int>(problem.solids.size()));
+  gaps = grid.ranks().joined(found.gaps);
+  links = LinkTable(found.links, grid, first_solid_owner + static_cast<int>(problem.solids.size()));
   if (is_rounded)
     for_setup_tiles("octomg::round_links", links.tiles.list(), RoundLinks{AnchorTerms(*this)});
   couplings = Couplings::of(*this, rough);
@@ -197,8 +212,8 @@ void Discretization::sample_coefficients() {
     if (!warning.empty()) warnings.push_back(warning);
   }
   beta = coefficient(grid, problem.beta, kinds, Allowed::positive);
-  alpha_range = range_of(problem.alpha, alpha, kinds);
-  beta_range = range_of(problem.beta, beta, kinds);
+  alpha_range = range_of(grid, problem.alpha, alpha, kinds);
+  beta_range = range_of(grid, problem.beta, beta, kinds);
 }
 
 double Discretization::anchoring() const {

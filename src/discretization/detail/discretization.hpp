@@ -5,6 +5,7 @@
 #include "octomg/discretization/detail/face_betas.hpp"
 #include "octomg/discretization/detail/links.hpp"
 #include "octomg/discretization/detail/materials.hpp"
+#include "octomg/grid/detail/share.hpp"
 
 namespace octomg::detail {
 

@@ -151,7 +151,8 @@ int Exterior::order(int axis) const {
                     160);
 }
 
-double Exterior::rate_of_decay(int side, const std::vector<Vec3>& points) const {
+double Exterior::rate_of_decay(int side, const std::vector<Vec3>& points,
+                               const Ranks& ranks) const {
   const Vec3 slowest{waves_along(0)[0].number, waves_along(1)[0].number, waves_along(2)[0].number};
   const double decay = std::sqrt(dot(slowest, slowest) + screening_);
   double sum = 0;
@@ -161,7 +162,8 @@ double Exterior::rate_of_decay(int side, const std::vector<Vec3>& points) const 
     const ExteriorSolution::Value field = ExteriorSolution{}.field(shape, r);
     sum += (decay - field.slope / field.p) * std::abs(along(side / 2)) / r;
   }
-  return sum / static_cast<double>(points.size());
+  sum = ranks.sum(sum);
+  return sum / ranks.sum(static_cast<double>(points.size()));
 }
 
 }  // namespace octomg::detail

@@ -78,9 +78,9 @@ class Exterior {
   /// Throws InputError if a side that is not free cannot go on as a plane.
   Exterior(const Domain& domain, const Problem& problem);
 
-  /// The mean of −(∂p/∂n)/p over these points of a side, for the field of the domain's middle. With
-  /// one rate for the whole side, its tiles share their coefficients.
-  double rate_of_decay(int side, const std::vector<Vec3>& points) const;
+  /// The mean of −(∂p/∂n)/p over all ranks' points on a side, for the field of the domain's middle.
+  /// With one rate for the whole side, its tiles share their coefficients.
+  double rate_of_decay(int side, const std::vector<Vec3>& points, const Ranks& ranks) const;
 
   /// The smoothest come first.
   std::vector<ExteriorSolution> solutions() const;

@@ -72,7 +72,7 @@ double largest_scaled(const Grid& grid, const FaceField& velocity, Scaling scali
                                          : (scaling == Scaling::flux ? peak * h * h : peak / h));
       },
       Kokkos::Max<double>(largest));
-  return largest;
+  return grid.ranks().most(largest);
 }
 
 void reconcile_faces(const GridView& grid, const Apertures& open, const FaceField& velocity) {
@@ -120,6 +120,22 @@ void subtract_link_gradients(const Discretization& discrete, const CellField& p,
         const CellAt other = grid.beside(cell, link.side);
         if (grid.is_peer(cell, other)) velocity(other.face(link.side ^ 1)) = u;
       });
+  if (discrete.grid.share().is_whole()) return;
+  // The same for the links of other ranks.
+  discrete.grid.share().refresh(velocity.data(), tile_faces);
+  const CellKind* const kinds = discrete.kinds.data();
+  Kokkos::parallel_for(
+      "octomg::take_link_gradients", Range(0, length(p)), KOKKOS_LAMBDA(Index index) {
+        const CellAt cell = cell_from_index(index);
+        if (kinds[index] != CellKind::dirichlet || !grid.owns(cell.tile)) return;
+        for (int side = 0; side < 6; ++side) {
+          const CellAt other = grid.beside(cell, side);
+          if (grid.is_peer(cell, other) && !grid.owns(other.tile) &&
+              kinds[other.index()] == CellKind::fluid)
+            velocity(cell.face(side)) = velocity(other.face(side ^ 1));
+        }
+      });
+  discrete.grid.share().refresh(velocity.data(), tile_faces);
 }
 
 void add_faceless_outflows(const Discretization& discrete, const CellField& p,
@@ -139,7 +155,7 @@ double require_finite_velocity(const Discretization& discrete, const FaceField& 
   const auto kinds = discrete.kinds;
   const double largest = largest_scaled(discrete.grid, velocity, Scaling::flux);
   if (std::isfinite(largest))
-    return largest * std::sqrt(static_cast<double>(discrete.grid.cell_count()));
+    return largest * std::sqrt(static_cast<double>(discrete.grid.whole().cell_count()));
   Index bad = 0;
   Kokkos::parallel_reduce(
       "octomg::check_velocity", Range(0, length(velocity)),
@@ -151,7 +167,7 @@ double require_finite_velocity(const Discretization& discrete, const FaceField& 
         grid.topology.for_leaves_across(cell, owner.side, [&](CellAt other, double /*share*/) {
           in_fluid = in_fluid || kinds(other.index()) == CellKind::fluid;
         });
-        if (in_fluid && open.area(cell, owner.side) > 0) {
+        if (in_fluid && grid.owns(cell.tile) && open.area(cell, owner.side) > 0) {
           least = lesser(least, face);
         } else {
           velocity(face) = 0;

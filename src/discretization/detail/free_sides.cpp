@@ -59,13 +59,17 @@ FreeSides::FreeSides(Discretization& discrete, const std::vector<Link>& links) {
   lay_out(discrete, exterior, links);
   project(exterior);
 
+  const GridView& grid = host_view(discrete.grid);
+  const Ranks& ranks = discrete.grid.ranks();
   std::vector<Vec3> points;
   double whole = 0;
   for (const Node& node : to_host(nodes_)) {
-    points.push_back(node.point.moved(axis_of(node.side), -sign_of(node.side) * node.h / 2));
+    const Vec3 within = node.point.moved(axis_of(node.side), -sign_of(node.side) * node.h / 2);
+    const Index cell = grid.cell_containing(within);
+    if (cell >= 0 && grid.is_own(cell)) points.push_back(within);
     whole += node.weight;
   }
-  const std::vector<double> betas = discrete.problem.beta.evaluate(points);
+  const std::vector<double> betas = ranks.joined(discrete.problem.beta.evaluate(points));
   for (const double beta : betas) beta_ += beta / static_cast<double>(betas.size());
   const auto [least, most] = std::minmax_element(betas.begin(), betas.end());
   if (*most > 1.01 * *least) {
@@ -74,8 +78,10 @@ FreeSides::FreeSides(Discretization& discrete, const std::vector<Link>& links) {
              " on the free sides, but the space beyond them has one value, ", beta_,
              ". Enlarge the domain until beta is uniform there"));
   }
-  for (const Face& face : to_host(faces_)) whole -= face.area;
-  if (whole > std::pow(discrete.grid.finest_cell_size(), 2) / 2 + 1e-4 * std::pow(far_ / 1000, 2))
+  double open = 0;
+  for (const Face& face : to_host(faces_)) open += face.area;
+  if (whole - ranks.sum(open) >
+      std::pow(discrete.grid.finest_cell_size(), 2) / 2 + 1e-4 * std::pow(far_ / 1000, 2))
     discrete.warnings.emplace_back(
         "a solid or the air reaches a free side; beyond it, p is taken to be 0 there. Keep shapes "
         "inside the domain");
@@ -84,6 +90,7 @@ FreeSides::FreeSides(Discretization& discrete, const std::vector<Link>& links) {
 void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior,
                         const std::vector<Link>& links) {
   const GridView grid = host_view(discrete.grid);
+  const GridView whole = host_view(discrete.grid.whole());
   const auto rule_along = [&](int axis) {
     return GaussRule(exterior.order(axis), grid.lower[axis], grid.upper[axis]);
   };
@@ -119,7 +126,7 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
                              .with(u, rules[u].points[a])
                              .with(v, rules[v].points[b]);
       nodes.push_back({point, rules[u].weights[a] * rules[v].weights[b],
-                       grid.cell_size(grid.cell_containing(point)), side, first_row,
+                       whole.cell_size(whole.cell_containing(point)), side, first_row,
                        static_cast<int>(rows.size()), a, b});
     }
     stride_ = std::max(stride_, in_eights(rules[u].size()));
@@ -234,6 +241,7 @@ void FreeSides::pull(const T* p, const LinkTable& links) const {
         by_node[n] = sum;
       });
   multiply_rows(fluxes_, by_node_, moments_);
+  add_up(links.ranks, moments_.data(), length(moments_));
   multiply_rows(inverse_, moments_, amounts_);
   spread(fluxes_);
 
@@ -259,8 +267,8 @@ std::string FreeSides::warning(const double* p, const LinkTable& links) const {
   std::vector<Index> cells;
   cells.reserve(faces.size());
   for (const Face& face : faces) cells.push_back(face.cell);
-  const std::vector<double> values =
-      gather(Array<const double>(p, *std::max_element(cells.begin(), cells.end()) + 1), cells);
+  const Index end = cells.empty() ? 0 : *std::max_element(cells.begin(), cells.end()) + 1;
+  const std::vector<double> values = gather(Array<const double>(p, end), cells);
   double misfit = 0;
   double size = 0;
   const double* sums = by_row.data();
@@ -273,6 +281,8 @@ std::string FreeSides::warning(const double* p, const LinkTable& links) const {
     }
     sums += stride_;
   }
+  misfit = links.ranks.sum(misfit);
+  size = links.ranks.sum(size);
   if (misfit > 1e-4 * size) {
     return text(
         "sources or solids are so near a free side that the space beyond follows p there only to ",

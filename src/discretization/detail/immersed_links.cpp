@@ -89,13 +89,13 @@ class ImmersedLinks {
     for (std::size_t n = 1; n < hits.size(); ++n) {
       const Hit& next = hits[n];
       add_gap(contact(last, last.chord.leave), contact(next, next.chord.enter),
-              cells * (next.chord.enter - last.chord.leave), grid_.size_in(cell.tile), ends.area);
+              cells * (next.chord.enter - last.chord.leave), cell.tile, ends.area);
       if (next.chord.leave > last.chord.leave) last = next;
     }
     const double rest = cells * (1 - last.chord.leave);
     if (to_a_side) {
-      add_gap(contact(last, last.chord.leave), {side, grid_.centre(cell) + step}, rest,
-              grid_.size_in(cell.tile), ends.area);
+      add_gap(contact(last, last.chord.leave), {side, grid_.centre(cell) + step}, rest, cell.tile,
+              ends.area);
     } else if (ends.far == CellKind::fluid) {
       add_link({other, side ^ 1, rest}, ends.area, !is_sheet, contact(last, last.chord.leave));
     }
@@ -142,10 +142,10 @@ class ImmersedLinks {
   }
 
   /// A floating conductor that touches another owner is tied to it as firmly as a link can.
-  void add_gap(Contact from, Contact to, double cells, double h, double area) {
-    if (cells <= 1e-9 && !floats(from.owner) && !floats(to.owner)) return;
+  void add_gap(Contact from, Contact to, double cells, int tile, double area) {
+    if (!grid_.owns(tile) || (cells <= 1e-9 && !floats(from.owner) && !floats(to.owner))) return;
     gap_contacts_.insert(gap_contacts_.end(), {from, to});
-    slits_.push_back({std::max(cells, least_theta) * h, area});
+    slits_.push_back({std::max(cells, least_theta) * grid_.size_in(tile), area});
   }
 
   template <class FunctionOf>

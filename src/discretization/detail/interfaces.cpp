@@ -211,6 +211,7 @@ Interfaces::Interfaces(const Discretization& discrete, const std::vector<Average
                    discrete.beta.data(), faces.data(), fits_.data(), unsorted.data()});
   std::vector<Deposit> deposits;
   for (const Deposit& deposit : to_host(unsorted)) {
+    if (!host_view(discrete.grid).is_own(deposit.cell)) continue;
     if (deposits.empty() || deposits.back().cell != deposit.cell ||
         deposits.back().face != deposit.face)
       deposits.push_back({deposit.cell, deposit.face, 0});
@@ -231,6 +232,7 @@ Interfaces::Interfaces(const Discretization& discrete, const std::vector<Average
 
 template <class T>
 void Interfaces::add_to(const T* p, double scale, T* out) const {
+  if (empty()) return;
   const Fit* const fits = fits_.data();
   double* const gradients = gradients_.data();
   const Deposit* const deposits = deposits_.data();

@@ -19,7 +19,7 @@ class Interfaces {
 
   bool empty() const { return cells_.size() == 0; }
 
-  /// out += scale·(these terms of A)·p.
+  /// out += scale·(these terms of A)·p. It reads the ghosts of p, beyond their face layers.
   template <class T>
   void add_to(const T* p, double scale, T* out) const;
 

@@ -4,10 +4,13 @@
 
 namespace octomg::detail {
 
-LinkTable::LinkTable(const std::vector<Link>& unsorted, int tile_count, int owner_count)
-    : conductance_by_owner(owner_count) {
+LinkTable::LinkTable(const std::vector<Link>& unsorted, const Grid& grid, int owner_count)
+    : ranks(grid.ranks()), conductance_by_owner(owner_count) {
+  const int tile_count = grid.tile_count();
+  const GridView& view = grid.view_on_host();
   std::vector<Index> starts(tile_count + 1);
-  for (const Link& link : unsorted) ++starts[link.cell / kernels::tile_cells + 1];
+  for (const Link& link : unsorted)
+    starts[link.cell / kernels::tile_cells + 1] += view.is_own(link.cell) ? 1 : 0;
 
   for (int tile = 0; tile < tile_count; ++tile) {
     if (starts[tile + 1] > 0) linked_tiles.push_back(tile);
@@ -15,8 +18,10 @@ LinkTable::LinkTable(const std::vector<Link>& unsorted, int tile_count, int owne
   tiles = TileSet(linked_tiles);
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   first = to_device("first_link", starts);
-  std::vector<Link> sorted(unsorted.size());
-  for (const Link& link : unsorted) sorted[starts[link.cell / kernels::tile_cells]++] = link;
+  std::vector<Link> sorted(starts.back());
+  for (const Link& link : unsorted) {
+    if (view.is_own(link.cell)) sorted[starts[link.cell / kernels::tile_cells]++] = link;
+  }
   links = to_device("links", sorted);
 
   std::vector<Index> runs;
@@ -30,6 +35,9 @@ LinkTable::LinkTable(const std::vector<Link>& unsorted, int tile_count, int owne
     runs.push_back(n);
     run_owners.push_back(link.owner);
   }
+  ranks.add_up(conductance_by_owner.data(), conductance_by_owner.size());
+  conductance = ranks.sum(conductance);
+  gross_offset = ranks.sum(gross_offset);
   runs.push_back(length(sorted));
   run_starts = to_device("link_runs", runs);
   run_sums = uninitialized<kernels::Sums<double>>("link_sums", length(run_owners));
@@ -56,6 +64,8 @@ Outflows LinkTable::outflows(const double* p, double constant) const {
     out.by_owner[run_owners[run++]] += sum.first;
     out.gross += sum.second;
   }
+  ranks.add_up(out.by_owner.data(), out.by_owner.size());
+  out.gross = ranks.sum(out.gross);
   return out;
 }
 

@@ -67,15 +67,16 @@ struct Outflows {
   double gross = 0;  ///< the sum of each link's magnitude
 };
 
-/// Links on the device, grouped by tile.
+/// The links of a rank's own cells, on the device, grouped by tile. Its sums are over all ranks.
 struct LinkTable {
   LinkTable() = default;
-  LinkTable(const std::vector<Link>& unsorted, int tile_count, int owner_count);
+  LinkTable(const std::vector<Link>& unsorted, const Grid& grid, int owner_count);
 
   /// Of the field p, or of a constant if that is null. It allocates no view. The pulls must be
   /// those of p.
   Outflows outflows(const double* p, double constant = 0) const;
 
+  Ranks ranks;
   Array<Link> links;
   /// By link: the part of its offset that depends on p. Empty if none has one; see couplings.hpp.
   Array<double> pulls;

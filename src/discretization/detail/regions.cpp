@@ -10,16 +10,6 @@ namespace {
 
 using namespace kernels;
 
-template <class T>
-OCTOMG_INLINE int root_of(T* parents, int item) {
-  while (parents[item] != item) {
-    const auto grandparent = parents[parents[item]];
-    parents[item] = grandparent;
-    item = grandparent;
-  }
-  return item;
-}
-
 /// Union-find within one tile, by one thread.
 struct LabelPieces {
   Apertures open;
@@ -104,6 +94,34 @@ struct JoinPieces {
   }
 };
 
+/// Where an own tile meets a ghost. `regions` are by cell, in its owner's numbering, or −1.
+struct FindBonds {
+  GridView grid;
+  Apertures open;
+  const int* regions;
+  const Index* starts;  ///< by leaf: that of its owner
+  Findings<Bond> found;
+
+  OCTOMG_INLINE Index node_of(CellAt cell) const {
+    return regions[cell.index()] < 0 ? -1 : starts[cell.tile] + regions[cell.index()];
+  }
+
+  KOKKOS_FUNCTION void operator()(Index n) const {
+    const auto tile = static_cast<int>(n / 6);
+    const auto side = static_cast<int>(n % 6);
+    const int next = grid.topology[tile].neighbour[side];
+    if (!grid.owns(tile) || next == no_tile || grid.topology.is_inner(next) || grid.owns(next))
+      return;
+    Bond last{-1, -1};
+    for (int k = 0; k < 64; ++k) {
+      const CellAt cell{tile, side_cell(side, k)};
+      const Bond bond{node_of(cell), node_of(grid.topology.across(cell, side))};
+      if (bond.a < 0 || bond.b < 0 || open.area(cell, side) == 0) continue;
+      if (bond.a != last.a || bond.b != last.b) found.add(last = bond);
+    }
+  }
+};
+
 /// Calls f(cell, open volume) for the cells of one piece, and adds up what it returns.
 template <class F>
 OCTOMG_INLINE double over_piece(const SetupTeam& team, const GridView& grid, const Apertures& open,
@@ -134,11 +152,16 @@ const std::vector<double>& Regions::sum(const F& f) const {
           team.for_each(1, [&](int /*only*/) { sums[piece] = total; });
         }
       });
+  return by_region();
+}
+
+const std::vector<double>& Regions::by_region() const {
   download(by_piece_, by_piece_on_host_);
   std::fill(by_region_.begin(), by_region_.end(), 0.0);
   for (std::size_t piece = 0; piece < region_of_piece_.size(); ++piece) {
     by_region_[region_of_piece_[piece]] += by_piece_on_host_[piece];
   }
+  numbers_.add_up(by_region_);
   return by_region_;
 }
 
@@ -167,14 +190,14 @@ void Regions::for_singular_cells(const std::vector<double>& totals, const F& f) 
 }
 
 Regions::Regions(const Discretization& discrete)
-    : grid_(discrete.grid.view()), open_(discrete.cuts.view()) {
+    : ranks_(discrete.grid.ranks()), grid_(discrete.grid.view()), open_(discrete.cuts.view()) {
   const ProfileRegion region("octomg::regions");
   const int tile_count = discrete.grid.tile_count();
   std::vector<int> fluid;
   std::vector<int> mixed;
   std::vector<int> slots(tile_count, empty_slot);
   for (int tile = 0; tile < tile_count; ++tile) {
-    if (!discrete.has_fluid[tile]) continue;
+    if (!discrete.has_fluid[tile] || !discrete.grid.view_on_host().owns(tile)) continue;
     fluid.push_back(tile);
     const bool is_mixed = discrete.is_cut(tile) || discrete.has_held_cells[tile];
     slots[tile] = is_mixed ? static_cast<int>(mixed.size()) : uniform_slot;
@@ -206,13 +229,62 @@ Regions::Regions(const Discretization& discrete)
     entry = entry == piece ? regions++ : region_of_piece_[entry];
   }
   by_piece_ = uninitialized<double>("piece_sums", first.back());
-  by_region_.resize(count_apart_ = regions);
-  const bool has_conductors = discrete.couplings && discrete.couplings->conductors;
-  find_singular(discrete, has_conductors ? join_by_conductors(*discrete.couplings->conductors)
-                                         : std::vector<int>());
+  find_singular(discrete, join(discrete, regions));
 }
 
-std::vector<int> Regions::join_by_conductors(const Conductors& conductors) {
+std::vector<int> Regions::join(const Discretization& discrete, int found) {
+  const std::vector<Index> starts = ranks_.starts(found);
+  std::vector<Bond> bonds = bonds_across_ranks(discrete.grid, starts);
+  numbers_ = RegionNumbers(ranks_, starts, bonds);
+  count_apart_ = numbers_.count_in_all();
+  std::vector<int> grounded;
+  if (discrete.couplings && discrete.couplings->conductors) {
+    const Conductors& conductors = *discrete.couplings->conductors;
+    const std::vector<int> linked = linked_pieces(conductors);
+    for (const Conductors::Conductor& conductor : conductors.all) {
+      for (int n = conductors.run_starts[conductor.first_run];
+           n < conductors.run_starts[conductor.last_run]; ++n) {
+        bonds.push_back({starts[ranks_.rank()] + region_of_piece_[linked[n]],
+                         starts.back() + conductor.cluster});
+      }
+    }
+    numbers_ = RegionNumbers(ranks_, starts, bonds);
+    for (const Conductors::Conductor& conductor : conductors.all) {
+      const int region = numbers_.of_node(starts.back() + conductor.cluster);
+      if (conductor.anchor > 0 && region >= 0) grounded.push_back(region);
+    }
+  }
+  for (int& region : region_of_piece_) region = numbers_.of_region(region);
+  by_region_.resize(count());
+  return grounded;
+}
+
+std::vector<Bond> Regions::bonds_across_ranks(const Grid& grid,
+                                              const std::vector<Index>& starts) const {
+  const Share& share = grid.share();
+  if (share.is_whole()) return {};
+  const auto by_piece = to_device("piece_regions", region_of_piece_);
+  const auto regions = uninitialized<int>("cell_regions", grid.cell_count());
+  const PieceView view = pieces();
+  Kokkos::parallel_for(
+      "octomg::cell_regions", Range(0, Index{grid.tile_count()} * 8), KOKKOS_LAMBDA(Index run) {
+        for (Index cell = 64 * run; cell < 64 * (run + 1); ++cell) {
+          const int piece = view.piece(static_cast<int>(run / 8), static_cast<int>(cell & 511));
+          regions(cell) = piece < 0 ? -1 : by_piece(piece);
+        }
+      });
+  share.refresh(regions.data());
+  std::vector<Index> by_tile(grid.tile_count());
+  for (int tile = 0; tile < grid.tile_count(); ++tile)
+    by_tile[tile] = starts[share.owner(share.whole_tile(tile))];
+  const auto tile_starts = to_device("region_starts", by_tile);
+  return collect<Bond>("bonds", grid.tile_count(), [&](Findings<Bond> found) {
+    Kokkos::parallel_for("octomg::find_bonds", Range(0, Index{6} * grid.tile_count()),
+                         FindBonds{grid_, open_, regions.data(), tile_starts.data(), found});
+  });
+}
+
+std::vector<int> Regions::linked_pieces(const Conductors& conductors) const {
   const Conductors::View runs = conductors.view();
   const PieceView view = pieces();
   const auto on_device = uninitialized<int>("linked_pieces", length(conductors.member_links));
@@ -222,35 +294,14 @@ std::vector<int> Regions::join_by_conductors(const Conductors& conductors) {
         on_device(n) =
             view.piece(static_cast<int>(cell / tile_cells), static_cast<int>(cell % tile_cells));
       });
-  const std::vector<int> linked = to_host(on_device);
-  std::vector<int> parents(count_apart_ + conductors.all.size());  // the regions, then the clusters
-  std::iota(parents.begin(), parents.end(), 0);
-  for (const Conductors::Conductor& conductor : conductors.all) {
-    for (int n = conductors.run_starts[conductor.first_run];
-         n < conductors.run_starts[conductor.last_run]; ++n) {
-      const int a = root_of(parents.data(), region_of_piece_[linked[n]]);
-      const int b = root_of(parents.data(), count_apart_ + conductor.cluster);
-      parents[greater(a, b)] = lesser(a, b);
-    }
-  }
-  std::vector<int> numbers(parents.size(), -1);
-  int regions = 0;
-  for (int n = 0; n < length(parents); ++n) {
-    const int root = root_of(parents.data(), n);
-    if (root < count_apart_) numbers[n] = root == n ? regions++ : numbers[root];
-  }
-  for (int& region : region_of_piece_) region = numbers[region];
-  by_region_.resize(regions);
-  std::vector<int> grounded;
-  for (const Conductors::Conductor& conductor : conductors.all) {
-    const int region = numbers[count_apart_ + conductor.cluster];
-    if (conductor.anchor > 0 && region >= 0) grounded.push_back(region);
-  }
-  return grounded;
+  return to_host(on_device);
 }
 
 void Regions::find_singular(const Discretization& discrete, const std::vector<int>& grounded) {
   volumes_ = sum(KOKKOS_LAMBDA(Index /*cell*/, double volume) { return volume; });
+  for (int region = 0; region < count(); ++region)
+    total_volume_ += numbers_.counts(region) ? volumes_[region] : 0;
+  total_volume_ = ranks_.sum(total_volume_);
   singular_.assign(volumes_.size(), discrete.problem.alpha.constant().value_or(0) == 0);
   if (const double* const alpha = data_or_null(discrete.alpha)) {
     sum(KOKKOS_LAMBDA(Index cell, double /*volume*/) { return alpha[cell]; });
@@ -269,11 +320,11 @@ void Regions::find_singular(const Discretization& discrete, const std::vector<in
         held(view.piece(static_cast<int>(link.cell / tile_cells),
                         static_cast<int>(link.cell % tile_cells))) += link.conductance;
       });
-  download(held, by_piece_on_host_);
-  for (std::size_t piece = 0; piece < region_of_piece_.size(); ++piece) {
-    if (by_piece_on_host_[piece] > 0) singular_[region_of_piece_[piece]] = false;
-  }
-  any_singular_ = std::find(singular_.begin(), singular_.end(), true) != singular_.end();
+  const std::vector<double>& conductances = by_region();
+  for (int region = 0; region < count(); ++region)
+    singular_[region] = singular_[region] && !(conductances[region] > 0);
+  any_singular_ =
+      ranks_.any(std::find(singular_.begin(), singular_.end(), true) != singular_.end());
   if (!any_singular_) return;
   volume_norms_ = sum(KOKKOS_LAMBDA(Index /*cell*/, double volume) { return volume * volume; });
   for (double& norm : volume_norms_) norm = std::sqrt(norm);
@@ -299,10 +350,11 @@ double Regions::make_compatible(T* integrated) const {
       });
   double change = 0;
   for (int region = 0; region < count(); ++region) {
-    if (singular_[region])
+    if (singular_[region] && numbers_.counts(region))
       change = std::hypot(change, by_region_[region] * (volume_norms_[region] / volumes_[region]));
   }
-  return change;
+  const double largest = ranks_.most(change);
+  return largest > 0 ? largest * std::sqrt(ranks_.sum(std::pow(change / largest, 2))) : 0;
 }
 
 template double Regions::make_compatible(float*) const;

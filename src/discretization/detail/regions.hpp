@@ -1,9 +1,8 @@
 // Connected regions of fluid. One that touches no Dirichlet value has a null space of its own.
 #pragma once
 
-#include <numeric>
-
 #include "octomg/discretization/detail/discretization.hpp"
+#include "octomg/discretization/detail/region_numbers.hpp"
 
 namespace octomg::detail {
 
@@ -30,10 +29,9 @@ class Regions {
  public:
   explicit Regions(const Discretization& discrete);
 
-  /// Those that floating conductors join count as one, here and in all below.
-  int count() const { return static_cast<int>(volumes_.size()); }
+  /// On all ranks. In everything else, those that floating conductors join count as one.
   int count_apart() const { return count_apart_; }
-  double total_volume() const { return std::accumulate(volumes_.begin(), volumes_.end(), 0.0); }
+  double total_volume() const { return total_volume_; }
   bool any_singular() const { return any_singular_; }
 
   /// Subtracts from each singular region of `field` its volume-weighted mean.
@@ -54,12 +52,19 @@ class Regions {
 
   /// Public because CUDA requires it of a function that holds a kernel.
   void find_singular(const Discretization& discrete, const std::vector<int>& grounded);
-  /// Returns the regions that gaps hold to a fixed value.
-  std::vector<int> join_by_conductors(const Conductors& conductors);
+  /// `starts` number the regions that each rank has found.
+  std::vector<Bond> bonds_across_ranks(const Grid& grid, const std::vector<Index>& starts) const;
+  std::vector<int> linked_pieces(const Conductors& conductors) const;
 
  private:
+  /// Returns the regions that gaps hold to a fixed value.
+  std::vector<int> join(const Discretization& discrete, int found);
+  const std::vector<double>& by_region() const;  ///< from by_piece_
+  int count() const { return numbers_.count(); }
   PieceView pieces() const { return {first_.data(), label_slot_.data(), labels_.data()}; }
 
+  Ranks ranks_;
+  RegionNumbers numbers_;
   GridView grid_;
   kernels::Apertures open_;
   TileSet fluid_tiles_;
@@ -71,6 +76,7 @@ class Regions {
   std::vector<bool> singular_;
   bool any_singular_ = false;
   int count_apart_ = 0;
+  double total_volume_ = 0;
 
   Array<double> by_piece_;
   mutable std::vector<double> by_piece_on_host_, by_region_;

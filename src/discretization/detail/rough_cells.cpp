@@ -4,6 +4,7 @@
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/detail/tile_set.hpp"
 #include "octomg/grid/detail/reject.hpp"
+#include "octomg/grid/detail/share.hpp"
 
 namespace octomg::detail {
 namespace {
@@ -42,7 +43,7 @@ std::vector<RoughCell> spikes_in(const Grid& on_grid, const Array<const CellKind
         sizes(tile) = size;
       });
   TileSize all{0, 0, 0};
-  for (const TileSize& size : to_host(sizes))
+  for (const TileSize& size : on_grid.share().by_whole_tile(to_host(sizes)))
     all = {std::max(all.peak, size.peak), all.sum + size.sum, all.cells + size.cells};
   const double highest = all.peak;
   if (!(highest * all.cells > 8 * all.sum)) return {};
@@ -70,7 +71,12 @@ std::vector<RoughCell> spikes_in(const Grid& on_grid, const Array<const CellKind
   const Array<Index> high_tiles = select(
       "high_tiles", length(sizes),
       KOKKOS_LAMBDA(Index tile) { return 2 * sizes(tile).peak > highest; });
-  if (length(high_tiles) > few / 8) return {};
+  const auto in_all = [&](const auto& items, const auto& tile_of) {
+    return on_grid.ranks().sum(std::count_if(items.begin(), items.end(), [&](const auto& item) {
+      return host_view(on_grid).owns(static_cast<int>(tile_of(item)));
+    }));
+  };
+  if (8 * in_all(to_host(high_tiles), [](Index tile) { return tile; }) > few) return {};
   const auto cell_of = KOKKOS_LAMBDA(Index n) {
     return high_tiles(n / tile_cells) * tile_cells + n % tile_cells;
   };
@@ -78,14 +84,17 @@ std::vector<RoughCell> spikes_in(const Grid& on_grid, const Array<const CellKind
       collect<RoughCell>("spikes", few, [&](Findings<RoughCell> found) {
         find_spikes(length(high_tiles) * tile_cells, cell_of, is_spike, found);
       });
-  return length(spikes) > few ? std::vector<RoughCell>() : spikes;
+  const bool is_pattern =
+      in_all(spikes, [](const RoughCell& spike) { return spike.cell / tile_cells; }) > few;
+  return is_pattern ? std::vector<RoughCell>() : spikes;
 }
 
 /// With the cells up to three away from a peak: where means and centre values meet, the sum is off
 /// by the slope there.
-std::vector<Index> with_flanks(const GridView& grid, const std::vector<RoughCell>& rough) {
-  const auto peaks =
-      std::count_if(rough.begin(), rough.end(), [](const RoughCell& c) { return !c.has_jump; });
+std::vector<Index> with_flanks(const Grid& on_grid, const std::vector<RoughCell>& rough) {
+  const GridView& grid = host_view(on_grid);
+  const auto is_peak = [&](const RoughCell& c) { return !c.has_jump && grid.is_own(c.cell); };
+  const double peaks = on_grid.ranks().sum(std::count_if(rough.begin(), rough.end(), is_peak));
   std::vector<Index> cells;
   for (const RoughCell& cell : rough) {
     cells.push_back(cell.cell);
@@ -95,6 +104,8 @@ std::vector<Index> with_flanks(const GridView& grid, const std::vector<RoughCell
       cells.push_back(grid.cell_containing(grid.cell_centre(cell.cell) + offset));
     }
   }
+  const auto is_foreign = [&](Index cell) { return cell < 0 || !grid.is_own(cell); };
+  cells.erase(std::remove_if(cells.begin(), cells.end(), is_foreign), cells.end());
   std::sort(cells.begin(), cells.end());
   cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
   return cells;
@@ -175,13 +186,14 @@ std::string average_rough_cells(const Grid& grid, const Function& f,
   if (f.constant()) return "";
   const GridView view = host_view(grid);
   const std::vector<Index> cells =
-      with_flanks(view, f.enclosure() ? rough_cells(grid, f, rough_tiles(grid, f), kinds)
+      with_flanks(grid, f.enclosure() ? rough_cells(grid, f, rough_tiles(grid, f), kinds)
                                       : spikes_in(grid, kinds, values));
-  if (cells.empty()) return "";
+  const Ranks& ranks = grid.ranks();
+  if (!ranks.any(!cells.empty())) return "";
   std::vector<Box> boxes;
   boxes.reserve(cells.size());
   for (const Index cell : cells) boxes.push_back(interior_of(view, cell));
-  const Means means = means_over(f, boxes, Mean::arithmetic);
+  const Means means = boxes.empty() ? Means{} : means_over(f, boxes, Mean::arithmetic);
   put_means(cells, means.values, kinds, values, allowed);
 
   // The doubts along a smooth surface cancel. They do not if the points have found next to nothing.
@@ -192,13 +204,16 @@ std::string average_rough_cells(const Grid& grid, const Function& f,
     found += volume * std::abs(means.values[n]);
     doubt += volume * means.doubts[n];
   }
-  if (!f.enclosure() || !(doubt > 5 * found)) return "";
+  found = ranks.sum(found);
+  if (!f.enclosure() || !(ranks.sum(doubt) > 5 * found)) return "";
   const auto worst =
       std::max_element(means.doubts.begin(), means.doubts.end()) - means.doubts.begin();
+  const double own = cells.empty() ? -1 : means.doubts[worst];
+  if (ranks.most(own) > own) return ranks.first_text("");
   const int level = view.topology[cell_from_index(cells[worst]).tile].level - view.base_level;
-  return text(f.name(), " has features far smaller than a cell, as near ",
-              view.cell_centre(cells[worst]), ", and their total is uncertain. Refine there, by ",
-              level + 3, " levels or more");
+  return ranks.first_text(text(
+      f.name(), " has features far smaller than a cell, as near ", view.cell_centre(cells[worst]),
+      ", and their total is uncertain. Refine there, by ", level + 3, " levels or more"));
 }
 
 }  // namespace octomg::detail

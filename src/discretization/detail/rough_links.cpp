@@ -3,6 +3,7 @@
 #include "octomg/core/detail/means.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/grid/detail/reject.hpp"
+#include "octomg/grid/detail/share.hpp"
 
 namespace octomg::detail {
 namespace {
@@ -44,18 +45,28 @@ double thin_share(const GridView& grid, const Function& beta, const std::vector<
 /// cells. It is judged by a sample of its tiles.
 bool is_granular(const Grid& grid, const Function& beta, const std::vector<int>& tiles,
                  const Array<const CellKind>& kinds) {
+  const Share& share = grid.share();
+  std::vector<int> all;
+  for (const int tile : tiles) {
+    if (host_view(grid).owns(tile)) all.push_back(share.whole_tile(tile));
+  }
+  all = grid.ranks().joined(std::move(all));
+  std::sort(all.begin(), all.end());
   std::vector<int> sample;
-  for (std::size_t n = 0; n < tiles.size(); n += tiles.size() / 96 | 1) sample.push_back(tiles[n]);
-  std::vector<RoughCell> cells = rough_cells(grid, beta, sample, kinds);
-  cells.erase(std::remove_if(cells.begin(), cells.end(),
-                             [](const RoughCell& c) { return !c.is_oblique(); }),
-              cells.end());
-  const GridView view = host_view(grid);
+  for (std::size_t n = 0; n < all.size(); n += all.size() / 96 | 1) sample.push_back(all[n]);
+  std::vector<RoughCell> cells;
+  for (RoughCell cell : rough_cells(grid, beta, share.own(sample), kinds)) {
+    cell.cell = share.whole_index(cell.cell);
+    if (cell.is_oblique()) cells.push_back(cell);
+  }
+  cells = grid.ranks().joined(std::move(cells));
+  std::sort(cells.begin(), cells.end());
+  const GridView view = host_view(grid.whole());
   double area = 0;
   for (const RoughCell& cell : cells) area += view.cell_size(cell.cell) * view.cell_size(cell.cell);
   const Vec3 size = view.upper - view.lower;
   const double section = std::max({size.x * size.y, size.y * size.z, size.z * size.x});
-  return area * static_cast<double>(tiles.size()) >
+  return area * static_cast<double>(all.size()) >
              5 * section * static_cast<double>(sample.size()) &&
          thin_share(view, beta, cells) < 0.6;
 }
@@ -66,7 +77,7 @@ RoughLinks::RoughLinks(const Grid& grid, const Problem& problem, const Array<con
     : grid_(grid), beta_(problem.beta) {
   if (problem.sampling == Sampling::centres) return;
   const std::vector<int> tiles = rough_tiles(grid, beta_);
-  if (tiles.empty()) return;
+  if (!beta_.enclosure() || !grid.ranks().any(!tiles.empty())) return;
   if (problem.sampling == Sampling::automatic && problem.materials.empty() &&
       is_granular(grid, beta_, tiles, kinds))
     return;
@@ -150,24 +161,28 @@ void RoughLinks::average_links(const Array<const CellKind>& kinds) {
 void RoughLinks::look_for_films(const std::vector<double>& ends) {
   std::vector<std::pair<double, std::size_t>>
       films;  // about their thickness in cells, and the link
-  std::size_t crossings = 0;
+  const GridView grid = host_view(grid_);
+  const Ranks& ranks = grid_.ranks();
+  double crossings = 0;
   for (std::size_t n = 0; n < links.size(); ++n) {
     const auto [low, high] = std::minmax(ends[2 * n], ends[2 * n + 1]);
-    if (links[n].is_along_a_layer) continue;
+    if (links[n].is_along_a_layer || !grid.owns(links[n].pair.cell.tile)) continue;
     crossings += high > 1.01 * low ? 1 : 0;
     const RoughCell* const rough = find(links[n].pair.cell.index());
     if (links[n].beta > 1.001 * high && rough != nullptr && rough->is_oblique())
       films.emplace_back(1 - high / links[n].beta, n);
   }
-  if (films.size() < 16 + crossings / 4) return;
+  const double least = 16 + std::floor(ranks.sum(crossings) / 4);
+  if (ranks.sum(static_cast<double>(films.size())) < least) return;
+  if (films.empty()) return static_cast<void>(warning = ranks.first_text(""));
   std::sort(films.begin(), films.end());
   const auto [thickness, link] = films[films.size() / 4];
-  const GridView grid = host_view(grid_);
   const CellAt cell = links[link].pair.cell;
   const double levels =
       grid.topology[cell.tile].level - grid.base_level + std::ceil(std::log2(2.5 / thickness));
-  warning = text("a slanted layer of high beta is thinner than a cell, as near ", grid.centre(cell),
-                 ", so the flux along it is missed. refine = ", levels, " would resolve it");
+  warning = ranks.first_text(
+      text("a slanted layer of high beta is thinner than a cell, as near ", grid.centre(cell),
+           ", so the flux along it is missed. refine = ", levels, " would resolve it"));
 }
 
 }  // namespace octomg::detail

@@ -26,7 +26,7 @@ std::vector<WallPatch> unowned_patches(const Discretization& discrete) {
   const Array<Index> found = select(
       "walls", Index{list.count} * tile_cells, KOKKOS_LAMBDA(Index n) {
         return kinds(cell_of(n).index()) == CellKind::fluid && grid.holds(cell_of(n)) &&
-               !(gap(cell_of(n)) == Vec3{});
+               grid.owns(cell_of(n).tile) && !(gap(cell_of(n)) == Vec3{});
       });
   const auto patches = uninitialized<WallPatch>("wall_patches", length(found));
   Kokkos::parallel_for(
@@ -140,6 +140,7 @@ std::vector<Vec3> pressure_forces(const Discretization& discrete, const Array<co
     Vec3& force = forces.emplace_back();
     for (const WallPatch& patch : patches) force = force + patch.area * *pressure++;
   }
+  if (!forces.empty()) discrete.grid.ranks().add_up(&forces[0].x, 3 * forces.size());
   return forces;
 }
 

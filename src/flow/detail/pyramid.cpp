@@ -19,7 +19,9 @@ struct AverageFaces {
         for (int step = 0; step < 9; ++step) {
           const Int3 at = side_cell(2 * axis, line).with(axis, step);
           const Int3 octant = at.with(axis, lesser(step, 7)) / 4;
-          const double* const fine = pyramid.faces(pyramid.topology.child(tile, phase_of(octant)));
+          const int child = pyramid.topology.child(tile, phase_of(octant));
+          const double* const fine =
+              pyramid.faces(greater(child, 0));  // any values do for a remote one
           const auto face = [&](int a, int b) {
             return fine[face_index(
                 axis, ((at - octant * 4) * 2).moved((axis + 1) % 3, a).moved((axis + 2) % 3, b))];

@@ -16,11 +16,21 @@ struct PyramidView {
            Index{is_inner ? tile - topology.leaf_count : tile} * kernels::tile_faces;
   }
 
+  /// For the far side of a ghost, where any values do.
+  OCTOMG_INLINE int any_on(int level) const {
+    int tile = topology.leaf_count - 1;
+    while (topology[tile].level > level) tile = topology[tile].parent;
+    return tile;
+  }
+
   /// The tile with this address, or else the leaf that covers it.
   OCTOMG_INLINE int find(int level, Int3 at) const {
     int tile = topology.leaf_count;
     for (int shift = level - 1; shift >= 0 && topology.is_inner(tile); --shift) {
-      tile = topology.child(tile, kernels::phase_of({at.x >> shift, at.y >> shift, at.z >> shift}));
+      const int child =
+          topology.child(tile, kernels::phase_of({at.x >> shift, at.y >> shift, at.z >> shift}));
+      if (child < 0) return any_on(level);
+      tile = child;
     }
     return tile;
   }

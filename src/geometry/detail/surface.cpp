@@ -84,8 +84,7 @@ std::vector<int> with_children_in_place(const Tree& tree, const std::vector<int>
   for (const int tile : tiles) {
     if (tile < tree.leaf_count) below.push_back(tile);
     for (int octant = 0; octant < 8 && tile >= tree.leaf_count; ++octant) {
-      if (const int child = tree.topology().child(tile, octant); child != kernels::no_tile)
-        below.push_back(child);
+      if (const int child = tree.topology().child(tile, octant); child >= 0) below.push_back(child);
     }
   }
   return below;

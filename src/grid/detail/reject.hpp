@@ -8,11 +8,7 @@
 namespace octomg::detail {
 
 /// The grid's geometry, for use on the host.
-inline GridView host_view(const Grid& grid) {
-  GridView view = grid.view();
-  view.topology = grid.tree().topology();
-  return view;
-}
+inline const GridView& host_view(const Grid& grid) { return grid.view_on_host(); }
 
 inline TileBox box_of(const Grid& grid, int tile) {
   const GridView view = host_view(grid);

@@ -8,7 +8,9 @@
 
 namespace octomg::detail {
 
-/// The runs' rows come last. The links, which anchored the parts, now lead to them.
-Graph with_conductor_rows(const PartGraph& divided, const Conductors& conductors, double unit);
+/// The runs take the cover's spare rows, of which it returns the first. The links, which anchored
+/// the parts, now lead to them.
+int add_conductor_rows(PartGraph& divided, const Conductors& conductors, double unit,
+                       const Ranks& ranks);
 
 }  // namespace octomg::detail

@@ -53,6 +53,16 @@ bool fits(double value) {
       "mixed precision); narrow it, or set solver.precision = \"double\"");
 }
 
+/// Of the ghosts only those do from which an own, coarser leaf takes its faces.
+bool needs_coefficients(const Grid& grid, int leaf) {
+  const GridView& view = host_view(grid);
+  const TileNode& node = view.topology[leaf];
+  bool needs = view.owns(leaf);
+  for (int side = 0; side < 6 && !needs; ++side)
+    needs = node.is_junction(side) && view.owns(node.neighbour[side]);
+  return needs;
+}
+
 /// The leaves with fluid that are not known to be uniform.
 std::vector<bool> general_leaves(const Discretization& discrete, const HierarchyOptions& options) {
   const Tree& tree = discrete.grid.tree();
@@ -63,7 +73,7 @@ std::vector<bool> general_leaves(const Discretization& discrete, const Hierarchy
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
     const int* const next = tree.nodes[tile].neighbour;
     general[tile] =
-        discrete.has_fluid[tile] &&
+        discrete.has_fluid[tile] && needs_coefficients(discrete.grid, tile) &&
         (general[tile] || !options.uniform_tiles || !is_constant || discrete.is_cut(tile) ||
          discrete.is_amended[tile] || std::find(next, next + 6, no_tile) != next + 6 ||
          (has_padding && !grid.holds({tile, {8, 8, 8}})));
@@ -106,7 +116,10 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
       stencils_(grid_.tree().tile_count()),
       device_stencils_(to_device("stencils", stencils_)),
       pool_(0),
-      tangled_(stencils_.size()) {
+      marks_(stencils_.size()) {
+  if (options.geometric && !grid_.share().is_whole())
+    throw InputError(
+        "solver.preconditioner = \"geometric\" is a baseline that runs on one rank only");
   const Tree& tree = grid_.tree();
   Batch batch{on_host ? batch_tiles(tree.tile_count()) : tree.tile_count(),
               uninitialized<int>("places", tree.tile_count()),
@@ -122,13 +135,14 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
                              : Pool<Record>(general + tree.tile_count() - tree.leaf_count, true);
   for (int level = tree.finest_level; level >= 0; --level) {
     coarsen(level, batch);
+    hand_up(level, batch);
     assemble(discrete, level, batch);
   }
   if (options.geometric) rediscretize(discrete, batch);
   settle(batch);
   upload(stencils_, device_stencils_);
   pool_.finish();
-  mark_irregular(discrete);
+  mark_tiles(discrete);
 }
 
 template <class Real>
@@ -153,11 +167,14 @@ void Hierarchy<Real>::coarsen(int level, Batch& batch) {
   std::vector<int> places(tree.tile_count());
   for (const int tile : tree.inner_on(level)) {
     const int* const children = tree.children[tile - tree.leaf_count].tile;
-    const TileStencil<Real> first = stencils_[children[0]];
+    const auto stencil_of = [&](int child) {
+      return child < 0 ? TileStencil<Real>{} : stencils_[child];
+    };
+    const TileStencil<Real> first = stencil_of(children[0]);
     const bool alike = first.slot < 0 && std::all_of(children, children + 8, [&](int child) {
-                         return child != no_tile && stencils_[child].slot == first.slot &&
-                                stencils_[child].weight == first.weight &&
-                                stencils_[child].extra == first.extra;
+                         const TileStencil<Real> other = stencil_of(child);
+                         return child != no_tile && other.slot == first.slot &&
+                                other.weight == first.weight && other.extra == first.extra;
                        });
     if (alike && level >= tree.base_level) {
       stencils_[tile] = {first.slot, 2 * first.weight, 8 * first.extra};
@@ -178,6 +195,39 @@ void Hierarchy<Real>::coarsen(int level, Batch& batch) {
   });
 }
 
+/// The owner of a tile's children has made its record, and passes that to the tile's own.
+template <class Real>
+void Hierarchy<Real>::hand_up(int level, Batch& batch) {
+  const Share& share = grid_.share();
+  if (share.is_whole() || share.owners().is_for_everyone(level + 1)) return;
+  const Ranks& ranks = share.ranks();
+  const bool to_everyone = share.owners().is_for_everyone(level);
+  std::vector<std::vector<Record>> out(ranks.size());
+  std::vector<int> leaving, arriving, addressees;
+  for (const Need& need : share.owners().from_children(grid_.whole().tree().inner_on(level))) {
+    if (to_everyone || need.to == ranks.rank()) arriving.push_back(share.local_tile(need.tile));
+    if (need.from != ranks.rank()) continue;
+    leaving.push_back(share.local_tile(need.tile));
+    addressees.push_back(std::max(need.to, 0));
+  }
+  const auto copies = filled<char>("leaving_records", length(leaving) * Index{sizeof(Record)});
+  const Array<Record> records(reinterpret_cast<Record*>(copies.data()), leaving.size());
+  for_setup_tiles("octomg::copy_stencils", TileSet(leaving).list(),
+                  CopyStencil<Real>{matrix(), records.data()});
+  auto addressee = addressees.begin();
+  for (const Record& record : to_host(records)) out[*addressee++].push_back(record);
+  std::vector<Record> in = to_everyone ? ranks.joined(std::move(out[0])) : std::vector<Record>();
+  if (!to_everyone) {
+    for (const std::vector<Record>& some : ranks.swapped(std::move(out)))
+      in.insert(in.end(), some.begin(), some.end());
+  }
+  const Record* next = in.data();
+  write_records(arriving, batch, [&](const std::vector<int>& tiles, Record* to) {
+    detail::copy(Array<Record>(to, tiles.size()), HostSpan<const Record>(next, tiles.size()));
+    next += tiles.size();
+  });
+}
+
 template <class Real>
 void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch& batch) {
   const ProfileRegion region("octomg::coefficients");
@@ -187,7 +237,7 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
   const std::optional<double> beta = discrete.problem.beta.constant();
   std::vector<int> general;
   for (const int tile : tree.leaves_on(level)) {
-    if (!discrete.has_fluid[tile]) continue;
+    if (!discrete.has_fluid[tile] || !needs_coefficients(grid_, tile)) continue;
     if (beta && !fits<Real>(*beta * h / unit())) reject_range();
     if (batch.is_general[tile]) {
       general.push_back(tile);
@@ -253,7 +303,7 @@ void Hierarchy<Real>::settle(Batch& batch) {
   }
   const std::vector<int> slots = pool_.keep(is_new);
   for (std::size_t n = 0; n < tiles.size(); ++n) {
-    tangled_[tiles[n]] = verdicts[n].tangled_blocks;
+    marks_[tiles[n]].tangled_blocks = verdicts[n].tangled_blocks;
     TileStencil<Real>& stencil = stencils_[tiles[n]] = verdicts[n].stencil;
     if (!needs_slot(verdicts[n])) continue;
     int& slot = batch.slot_of_hash[verdicts[n].hash];
@@ -265,24 +315,31 @@ void Hierarchy<Real>::settle(Batch& batch) {
 }
 
 template <class Real>
-void Hierarchy<Real>::mark_irregular(const Discretization& discrete) {
-  const Tree& tree = grid_.tree();
-  const auto mark_with_ancestors = [&](std::vector<bool>& marks, int tile) {
-    for (; tile != no_tile && !marks[tile]; tile = tree.nodes[tile].parent) marks[tile] = true;
-  };
-  cut_.resize(tree.tile_count());
-  irregular_.resize(tree.tile_count());
-  for (int tile = 0; tile < tree.leaf_count; ++tile) {
+void Hierarchy<Real>::mark_tiles(const Discretization& discrete) {
+  for (int tile = 0; tile < length(marks_); ++tile) {
+    Marks& marks = marks_[tile];
+    marks.is_active = stencils_[tile].slot != empty_slot;
+    if (tile >= grid_.tile_count()) continue;
     const bool varies = discrete.beta.size() > 0 && stencils_[tile].slot >= 0;
-    if (discrete.is_cut(tile)) mark_with_ancestors(cut_, tile);
-    if (cut_[tile] || discrete.has_held_cells[tile] || discrete.is_amended[tile] || varies)
-      mark_with_ancestors(irregular_, tile);
+    marks.is_cut = discrete.is_cut(tile);
+    marks.is_irregular =
+        marks.is_cut || discrete.has_held_cells[tile] || discrete.is_amended[tile] || varies;
+  }
+  marks_ = grid_.share().by_whole_tile(std::move(marks_));
+  const Tree& tree = grid_.whole().tree();
+  for (bool Marks::*mark : {&Marks::is_cut, &Marks::is_irregular}) {
+    for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
+      for (int tile = tree.nodes[leaf].parent;
+           marks_[leaf].*mark && tile != no_tile && !(marks_[tile].*mark);
+           tile = tree.nodes[tile].parent)
+        marks_[tile].*mark = true;
+    }
   }
 }
 
 template <class Real>
 std::vector<int> Hierarchy<Real>::active(std::vector<int> tiles) const {
-  const auto is_empty = [&](int tile) { return stencils_[tile].slot == empty_slot; };
+  const auto is_empty = [&](int tile) { return !marks_[tile].is_active; };
   tiles.erase(std::remove_if(tiles.begin(), tiles.end(), is_empty), tiles.end());
   return tiles;
 }

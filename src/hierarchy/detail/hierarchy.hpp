@@ -33,31 +33,38 @@ class Hierarchy {
   int stored_records() const { return pool_.size(); }
   std::vector<kernels::TileCoefficients<Real>> records_on_host() const { return pool_.on_host(); }
 
+  // The rest is in the numbering of the whole grid, and the same on every rank.
+
   /// Those of the tiles that hold an active cell.
   std::vector<int> active(std::vector<int> tiles) const;
 
   /// Whether a solid reaches into the tile.
-  bool is_cut(int tile) const { return cut_[tile]; }
+  bool is_cut(int tile) const { return marks_[tile].is_cut; }
 
   /// Whether solids, Dirichlet shapes or jumps in β shape the tile, and not just the domain's
   /// sides.
-  bool is_irregular(int tile) const { return irregular_[tile]; }
+  bool is_irregular(int tile) const { return marks_[tile].is_irregular; }
 
   /// A bit for each block.
-  std::uint64_t tangled_blocks(int tile) const { return tangled_[tile]; }
+  std::uint64_t tangled_blocks(int tile) const { return marks_[tile].tangled_blocks; }
 
  private:
   using Record = kernels::TileCoefficients<Real>;
   struct Batch;
+  struct Marks {
+    std::uint64_t tangled_blocks = 0;
+    bool is_active = false, is_cut = false, is_irregular = false;
+  };
 
   void coarsen(int level, Batch& batch);
+  void hand_up(int level, Batch& batch);
   void assemble(const Discretization& discrete, int level, Batch& batch);
   void rediscretize(const Discretization& discrete, Batch& batch);
   /// Calls write(some of the tiles, their new records) until all have one.
   template <class Write>
   void write_records(const std::vector<int>& tiles, Batch& batch, const Write& write);
   void settle(Batch& batch);
-  void mark_irregular(const Discretization& discrete);
+  void mark_tiles(const Discretization& discrete);
 
   Grid grid_;
   HierarchyOptions options_;
@@ -65,8 +72,7 @@ class Hierarchy {
   std::vector<kernels::TileStencil<Real>> stencils_;
   Array<kernels::TileStencil<Real>> device_stencils_;
   Pool<Record> pool_;
-  std::vector<bool> cut_, irregular_;
-  std::vector<std::uint64_t> tangled_;
+  std::vector<Marks> marks_;
 };
 
 extern template class Hierarchy<float>;

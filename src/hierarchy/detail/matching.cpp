@@ -14,6 +14,7 @@ constexpr int handshakes = 2;
 // In place of a row's mate.
 constexpr int unmatched = -1;
 constexpr int left_out = -2;
+constexpr int ghost_row = -3;
 
 /// A row's *mass* M is the sum of the diagonals of those rows of the level that it stands for.
 struct Thresholds {
@@ -65,7 +66,7 @@ void find_leanings(const GraphView& graph, const Array<float>& mass, float least
         if (mate(row) != unmatched) return;
         float best = least * mass(row);
         graph.for_edges(row, [&](Edge edge) {
-          if (edge.weight <= best || mate(edge.to) == left_out) return;
+          if (edge.weight <= best || mate(edge.to) < unmatched) return;
           best = edge.weight;
           leaning(row) = edge.to;
         });
@@ -77,7 +78,7 @@ Aggregates number_pairs(const Array<int>& mate, const Array<int>& leaning) {
   const auto root_of = KOKKOS_LAMBDA(Index row) {
     const int host = leaning(row);
     const int own = host != unmatched && leaning(host) == unmatched ? host : static_cast<int>(row);
-    return mate(own) == unmatched ? own : lesser(own, mate(own));
+    return mate(own) == unmatched || mate(own) == ghost_row ? own : lesser(own, mate(own));
   };
   const auto numbers = uninitialized<int>("pair_numbers", length(mate) + 1);
   Kokkos::parallel_for(
@@ -92,14 +93,16 @@ Aggregates number_pairs(const Array<int>& mate, const Array<int>& leaning) {
   return {row_of, count};
 }
 
-Aggregates match(const Graph& graph, const Array<float>& mass, Thresholds least, int pass) {
+Aggregates match(const Graph& graph, int ghosts, const Array<float>& mass, Thresholds least,
+                 int pass) {
   const GraphView view = graph.view();
   const auto mate = uninitialized<int>("mates", graph.rows());
   const auto choice = uninitialized<int>("choices", graph.rows());
+  const int own_rows = graph.rows() - ghosts;
   Kokkos::parallel_for(
       "octomg::leave_out", Range(0, graph.rows()), KOKKOS_LAMBDA(Index row) {
         const bool is_easy = pass == 0 && view.anchor[row] >= dominant_anchor * view.weight_of(row);
-        mate(row) = is_easy ? left_out : unmatched;
+        mate(row) = row >= own_rows ? ghost_row : (is_easy ? left_out : unmatched);
       });
   for (int round = 0; round < handshakes; ++round) shake_hands(view, mass, least, mate, choice);
   if (pass + 1 == matching_passes) {
@@ -121,7 +124,7 @@ Array<float> merged_masses(const Array<float>& mass, const Aggregates& pairs) {
   return merged;
 }
 
-Coarsening coarsen_with(const Graph& graph, Thresholds least) {
+Coarsening coarsen_with(const Graph& graph, int ghosts, Thresholds least) {
   const GraphView view = graph.view();
   auto mass = uninitialized<float>("masses", graph.rows());
   const auto row_of = uninitialized<int>("coarse_rows", graph.rows());
@@ -132,7 +135,7 @@ Coarsening coarsen_with(const Graph& graph, Thresholds least) {
       });
   Graph coarse = graph;
   for (int pass = 0; pass < matching_passes; ++pass) {
-    const Aggregates pairs = match(coarse, mass, least, pass);
+    const Aggregates pairs = match(coarse, ghosts, mass, least, pass);
     coarse = contract(coarse, pairs);
     mass = merged_masses(mass, pairs);
     Kokkos::parallel_for(
@@ -145,12 +148,13 @@ Coarsening coarsen_with(const Graph& graph, Thresholds least) {
 
 }  // namespace
 
-Coarsening coarsen_by_matching(const Graph& graph) {
+Coarsening coarsen_by_matching(const Graph& graph, int ghosts, const Ranks& ranks) {
+  const double rows = ranks.sum(graph.rows() - ghosts);
   for (Thresholds least; least.bond > 1e-3F; least = least.looser()) {
-    Coarsening result = coarsen_with(graph, least);
-    if (result.coarse.rows() <= graph.rows() / 2) return result;
+    Coarsening result = coarsen_with(graph, ghosts, least);
+    if (2 * ranks.sum(result.coarse.rows() - ghosts) <= rows) return result;
   }
-  return coarsen_with(graph, {0, 0, 0});
+  return coarsen_with(graph, ghosts, {0, 0, 0});
 }
 
 }  // namespace octomg::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "octomg/hierarchy/detail/graph.hpp"
+#include "octomg/ranks/ranks.hpp"
 
 namespace octomg::detail {
 
@@ -11,6 +12,7 @@ struct Coarsening {
 };
 
 /// The coarse graph has fewer rows, and may have none. The result does not depend on the threads.
-Coarsening coarsen_by_matching(const Graph& graph);
+/// The last `ghosts` rows stay single, and last; see shared_graph.hpp.
+Coarsening coarsen_by_matching(const Graph& graph, int ghosts = 0, const Ranks& ranks = {});
 
 }  // namespace octomg::detail

@@ -213,11 +213,21 @@ PartGraph divide_into_parts(const Matrix<Real>& matrix, const Cover& cover, doub
   Kokkos::parallel_for("octomg::label_parts", all_blocks,
                        LabelParts<Real>{matrix, tiles, parts.data(), first_row.data(),
                                         cover.keeps_all ? 1.0F : 0.0F});
-  const int rows = counts_to_starts(first_row);
+  const int part_rows = counts_to_starts(first_row);
   number_parts(tiles, first_row, parts.data());
+  GhostRows ghosts;
+  if (cover.shared != nullptr) {
+    ghosts = adopt_parts(*cover.shared, to_host(Array<const int>(tiles, cover.tiles.size())),
+                         cover.is_leaves, parts, part_rows + cover.spare_rows);
+  }
+  const int rows = part_rows + cover.spare_rows + static_cast<int>(ghosts.size());
 
   Graph graph{
       uninitialized<int>("first_edge", rows + 1), {}, {}, uninitialized<float>("anchors", rows)};
+  if (rows > part_rows) {
+    fill<int>(Kokkos::subview(graph.first, std::make_pair(part_rows, rows)), 0);
+    fill<float>(Kokkos::subview(graph.anchor, std::make_pair(part_rows, rows)), 0);
+  }
   ConnectParts<Real> connect{matrix,
                              tiles,
                              cover.is_leaves,
@@ -231,7 +241,7 @@ PartGraph divide_into_parts(const Matrix<Real>& matrix, const Cover& cover, doub
   graph.edges = uninitialized<Edge>("edges", counts_to_starts(graph.first));
   connect.edges = data_or_null(graph.edges);
   if (connect.edges != nullptr) Kokkos::parallel_for("octomg::connect_parts", all_blocks, connect);
-  return {parts, graph};
+  return {parts, graph, ghosts};
 }
 
 template PartGraph divide_into_parts(const Matrix<float>&, const Cover&, double);

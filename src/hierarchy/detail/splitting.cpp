@@ -32,7 +32,7 @@ bool stays_whole(const Grid& grid, int level) {
 /// The blocks of a level that may have to be divided: the tangled ones, and those with parts.
 template <class Real>
 std::vector<Index> suspects(const Hierarchy<Real>& hierarchy, int level, const SparseLevel& rows) {
-  const Grid& grid = hierarchy.grid();
+  const Grid& grid = hierarchy.grid().whole();
   if (stays_whole(grid, level - 1)) return {};
   std::set<Index> blocks;
   for (const auto& tiles : {grid.tree().leaves_on(level), grid.tree().inner_on(level)}) {
@@ -86,6 +86,7 @@ struct FinishRow {
 
   KOKKOS_FUNCTION void operator()(Index n) const {
     SparseRow<Real>& row = rows[n];
+    if (row.tile == no_tile) return;
     if (!row.is_part()) {
       matrix.template with_stencil<Real>(row.tile, [&](const auto a) {
         const ScalarRow<Real> block{row.block()};
@@ -112,14 +113,27 @@ struct FinishRow {
 
 template <class Real>
 Division divide(const Hierarchy<Real>& hierarchy, int level, const SparseLevel& rows) {
-  return {hierarchy.grid().tree().topology(), rows,
-          read_blocks(hierarchy.matrix(), suspects(hierarchy, level, rows))};
+  const Share& share = hierarchy.grid().share();
+  std::vector<Index> own;
+  for (const Index block : suspects(hierarchy, level, rows)) {
+    if (share.answers_for(static_cast<int>(block / tile_blocks)))
+      own.push_back(share.local_index(block, tile_blocks));
+  }
+  std::vector<BlockStencil> blocks = read_blocks(hierarchy.matrix(), own);
+  for (BlockStencil& stencil : blocks)
+    stencil.block = share.whole_index(stencil.block, tile_blocks);
+  blocks = share.ranks().joined(std::move(blocks));
+  const auto by_block = [](const BlockStencil& a, const BlockStencil& b) {
+    return a.block < b.block;
+  };
+  if (!share.is_whole()) std::sort(blocks.begin(), blocks.end(), by_block);
+  return {hierarchy.grid().whole().tree().topology(), rows, blocks};
 }
 
 template <class Real>
 Splitting<Real>::Splitting(const Hierarchy<Real>& hierarchy) {
   const ProfileRegion region("octomg::splitting");
-  const Tree& tree = hierarchy.grid().tree();
+  const Tree& tree = hierarchy.grid().whole().tree();
   SparseLists<Real> lists(tree.tile_count());
   SparseLevel fine;
   for (int level = tree.finest_level; level > 0; --level) {
@@ -130,7 +144,15 @@ Splitting<Real>::Splitting(const Hierarchy<Real>& hierarchy) {
   if (lists.rows.empty()) return;
 
   host_ranges_ = std::move(lists.ranges);
-  ranges_ = to_device("sparse_ranges", host_ranges_);
+  const Share& share = hierarchy.grid().share();
+  std::vector<SparseRanges> ranges(hierarchy.grid().tree().tile_count());
+  for (int tile = 0; tile < length(ranges); ++tile)
+    ranges[tile] = host_ranges_[share.whole_tile(tile)];
+  for (SparseRow<Real>& row : lists.rows) {
+    row.tile = share.local_tile(row.tile);
+    is_part_.push_back(row.is_part());
+  }
+  ranges_ = to_device("sparse_ranges", ranges);
   rows_ = to_device("sparse_rows", lists.rows);
   links_ = to_device("sparse_links", lists.links);
   aggregates_ = to_device("aggregates", lists.aggregates);
@@ -144,10 +166,11 @@ Splitting<Real>::Splitting(const Hierarchy<Real>& hierarchy) {
 
 template <class Real>
 bool Splitting<Real>::pays(const Hierarchy<Real>& hierarchy) {
+  const Grid& grid = hierarchy.grid().whole();
   Index count = 0;
-  for (int tile = 0; tile < hierarchy.grid().tree().tile_count(); ++tile)
+  for (int tile = 0; tile < grid.tree().tile_count(); ++tile)
     count += static_cast<Index>(blocks_to_split(hierarchy, tile).count());
-  return count * least_cells_per_tangled_block <= hierarchy.grid().cell_count();
+  return count * least_cells_per_tangled_block <= grid.cell_count();
 }
 
 template Division divide(const Hierarchy<double>&, int, const SparseLevel&);

@@ -10,6 +10,7 @@ namespace octomg::detail {
 template <class Real>
 Division divide(const Hierarchy<Real>& hierarchy, int level, const SparseLevel& rows);
 
+/// Tiles are those of the whole grid. Each rank derives all rows, and works on those of its tiles.
 template <class Real>
 class Splitting {
  public:
@@ -28,8 +29,19 @@ class Splitting {
   bool has_aggregates(int tile) const {
     return !host_ranges_.empty() && host_ranges_[tile].has_aggregates();
   }
+  /// Calls f with the row of each part of a colour in a tile.
+  template <class F>
+  void for_parts(int tile, int colour, const F& f) const {
+    if (host_ranges_.empty()) return;
+    const int* const rows = host_ranges_[tile].rows;
+    for (int row = rows[int{colour == kernels::black}]; row < rows[colour == kernels::red ? 1 : 2];
+         ++row) {
+      if (is_part_[row]) f(row);
+    }
+  }
 
  private:
+  std::vector<bool> is_part_;
   std::vector<kernels::SparseRanges> host_ranges_;
   Array<kernels::SparseRanges> ranges_;
   Array<kernels::SparseRow<Real>> rows_;

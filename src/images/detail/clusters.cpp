@@ -4,24 +4,35 @@
 #include <tuple>
 
 #include "octomg/core/detail/memory.hpp"
+#include "octomg/core/error.hpp"
+#include "octomg/grid/detail/share.hpp"
+#include "octomg/images/image_share.hpp"
 
 namespace octomg::detail {
 
-Clusters::Clusters(const LabelImage& image, const std::vector<double>& betas) : image_(image) {
+Clusters::Clusters(const LabelImage& image, const std::vector<double>& betas, const Ranks& ranks)
+    : image_(image), ranks_(image.is_part() ? ranks : Ranks()) {
   find_runs(betas);
   join_runs();
   find_sides();
+  if (image.is_part()) join_ranks();
 }
 
 void Clusters::find_runs(const std::vector<double>& betas) {
   const int width = static_cast<int>(image_.shape()[2]);
-  for (Index first = 0; first < length(image_.phases()); first += width) {
-    const LabelImage::Phase* const row = &image_.phases()[first];
+  const Index rows = image_.shape()[1];
+  for (Index row = 0; row < image_.shape()[0] * rows; ++row) {
+    const Index x = row / rows;
+    const Index y = row % rows;
+    const auto conducts = [&](int z) {
+      const Index place = image_.place(x, y, z);
+      return place >= 0 && betas[image_.phases()[place]] > 0;
+    };
     first_run_.push_back(length(runs_));
     for (int z = 0; z < width; ++z) {
-      if (betas[row[z]] == 0) continue;
+      if (!conducts(z)) continue;
       const int start = z;
-      while (z < width && betas[row[z]] > 0) ++z;
+      while (z < width && conducts(z)) ++z;
       runs_.push_back({start, z, length(runs_)});
     }
   }
@@ -84,6 +95,87 @@ void Clusters::find_sides() {
   }
 }
 
+bool Clusters::is_own(Index x, Index y, Index z) const {
+  return owners_.empty() || owners_[image_.brick_of(x, y, z)] == ranks_.rank();
+}
+
+std::vector<std::pair<Index, Clusters::Passage>> Clusters::ties(
+    const std::vector<Index>& starts) const {
+  struct Voxel {
+    Index row, z, cluster;
+  };
+  const Index rows = image_.shape()[1];
+  std::vector<std::vector<Voxel>> asked(ranks_.size());
+  for (Index row = 0; row + 1 < length(first_run_); ++row) {
+    for (Index n = first_run_[row]; n < first_run_[row + 1]; ++n) {
+      for (int z = runs_[n].start; z < runs_[n].end; z = (z | 7) + 1) {
+        const int owner = owners_[image_.brick_of(row / rows, row % rows, z)];
+        if (owner != ranks_.rank())
+          asked[owner].push_back({row, z, starts[ranks_.rank()] + runs_[n].cluster});
+      }
+    }
+  }
+  std::set<std::pair<Index, Index>> pairs;
+  for (const std::vector<Voxel>& voxels : ranks_.swapped(std::move(asked))) {
+    for (const Voxel& voxel : voxels) {
+      const auto run = std::partition_point(runs_.begin() + first_run_[voxel.row],
+                                            runs_.begin() + first_run_[voxel.row + 1],
+                                            [&](const Run& other) { return other.end <= voxel.z; });
+      pairs.emplace(voxel.cluster, starts[ranks_.rank()] + run->cluster);
+    }
+  }
+  std::vector<std::pair<Index, Passage>> all;
+  for (const auto& [a, b] : pairs)
+    all.insert(all.end(), {{a, {b, Passage::same_voxel, 0}}, {b, {a, Passage::same_voxel, 0}}});
+  return all;
+}
+
+/// Every rank gets all the clusters that touch a side or go on in another rank.
+void Clusters::join_ranks() {
+  const Grid grid = transport_grid(image_.shape(), ranks_);
+  const std::vector<bool> needed = bricks_under(grid);
+  for (std::size_t brick = 0; brick < needed.size(); ++brick) {
+    if (image_.bricks().empty() || needed[brick] != (image_.bricks()[brick] > 0))
+      throw InputError("the image is not the part that for_transport chooses for this rank");
+  }
+  owners_.resize(needed.size());
+  int tile = 0;
+  for (const auto& [level, at] : grid.whole().tiles())
+    owners_[image_.brick_of(8 * at.x, 8 * at.y, 8 * at.z)] = grid.share().owner(tile++);
+
+  const std::vector<Index> starts = ranks_.starts(length(sides_));
+  const Index first = starts[ranks_.rank()];
+  std::vector<std::pair<Index, Passage>> passages = ties(starts);
+  for (const auto& [from, way] : passages_)
+    passages.push_back({first + from, {first + way.to, way.axis, way.step}});
+  passages = ranks_.joined(std::move(passages));
+  std::vector<std::pair<Index, std::uint8_t>> touching;
+  for (Index n = 0; n < length(sides_); ++n) {
+    if (sides_[n] != 0) touching.emplace_back(first + n, sides_[n]);
+  }
+  touching = ranks_.joined(std::move(touching));
+
+  nodes_.assign(sides_.size(), -1);
+  sides_.clear();
+  passages_.clear();
+  std::unordered_map<Index, Index> numbers;
+  const auto node_of = [&](Index cluster) {
+    const auto [entry, is_new] = numbers.emplace(cluster, length(sides_));
+    if (is_new) sides_.push_back(0);
+    if (cluster >= first && cluster - first < length(nodes_))
+      nodes_[cluster - first] = entry->second;
+    return entry->second;
+  };
+  for (const auto& [cluster, sides] : touching) {
+    const Index node = node_of(cluster);
+    sides_[node] = sides;
+  }
+  for (const auto& [from, way] : passages) {
+    const Index node = node_of(from);
+    passages_.emplace(node, Passage{node_of(way.to), way.axis, way.step});
+  }
+}
+
 /// A group winds along an axis if a walk comes back to a cluster in another image along it.
 template <class F>
 std::vector<bool> Clusters::in_groups(int joined_axes, const F& is_wanted) const {
@@ -97,7 +189,7 @@ std::vector<bool> Clusters::in_groups(int joined_axes, const F& is_wanted) const
       group.sides |= sides_[cluster];
       for (auto [at, end] = passages_.equal_range(cluster); at != end; ++at) {
         const Passage& passage = at->second;
-        if ((joined_axes >> passage.axis & 1) == 0) continue;
+        if (passage.axis != Passage::same_voxel && (joined_axes >> passage.axis & 1) == 0) continue;
         const Int3 reached = image_of[cluster].moved(passage.axis, passage.step);
         const auto [entry, is_new] = image_of.emplace(passage.to, reached);
         if (is_new) group.members.push_back(passage.to);
@@ -107,7 +199,10 @@ std::vector<bool> Clusters::in_groups(int joined_axes, const F& is_wanted) const
     }
     for (const Index member : group.members) wanted[member] = is_wanted(group);
   }
-  return wanted;
+  if (!image_.is_part()) return wanted;
+  std::vector<bool> own;
+  for (const Index node : nodes_) own.push_back(node >= 0 && wanted[node]);
+  return own;
 }
 
 std::vector<bool> Clusters::spanning(int axis, bool wraps_across) const {
@@ -122,10 +217,11 @@ std::vector<bool> Clusters::winding(int axis) const {
 template <class F>
 void Clusters::for_voxels(const std::vector<bool>& kept, const F& f) const {
   for (Index row = 0; row + 1 < length(first_run_); ++row) {
-    const Index first = row * image_.shape()[2];
+    const Index x = row / image_.shape()[1];
+    const Index y = row % image_.shape()[1];
     for (Index n = first_run_[row]; n < first_run_[row + 1]; ++n) {
       if (!kept[runs_[n].cluster]) continue;
-      for (Index voxel = first + runs_[n].start; voxel < first + runs_[n].end; ++voxel) f(voxel);
+      for (int z = runs_[n].start; z < runs_[n].end; ++z) f(image_.place(x, y, z), is_own(x, y, z));
     }
   }
 }
@@ -133,14 +229,16 @@ void Clusters::for_voxels(const std::vector<bool>& kept, const F& f) const {
 std::vector<LabelImage::Phase> Clusters::phases_within(const std::vector<bool>& kept,
                                                        LabelImage::Phase other) const {
   std::vector<LabelImage::Phase> phases(image_.phases().size(), other);
-  for_voxels(kept, [&](Index voxel) { phases[voxel] = image_.phases()[voxel]; });
+  for_voxels(kept, [&](Index voxel, bool /*is_own*/) { phases[voxel] = image_.phases()[voxel]; });
   return phases;
 }
 
 std::vector<std::int64_t> Clusters::counts_within(const std::vector<bool>& kept) const {
   std::vector<std::int64_t> counts(image_.labels().size());
-  for_voxels(kept, [&](Index voxel) { ++counts[image_.phases()[voxel]]; });
-  return counts;
+  for_voxels(kept, [&](Index voxel, bool own) { counts[image_.phases()[voxel]] += own ? 1 : 0; });
+  std::vector<double> all(counts.begin(), counts.end());
+  ranks_.add_up(all.data(), all.size());
+  return {all.begin(), all.end()};
 }
 
 }  // namespace octomg::detail

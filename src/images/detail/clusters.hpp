@@ -3,13 +3,15 @@
 
 #include "octomg/images/label_image.hpp"
 #include "octomg/kernels/triple.hpp"
+#include "octomg/ranks/ranks.hpp"
 
 namespace octomg::detail {
 
-/// Clusters end at the image's sides; the questions say which sides are joined.
+/// Clusters end at the image's sides; the questions say which sides are joined. In one rank's part
+/// of an image they end with that too, and every call is collective.
 class Clusters {
  public:
-  Clusters(const LabelImage& image, const std::vector<double>& betas);
+  Clusters(const LabelImage& image, const std::vector<double>& betas, const Ranks& ranks);
 
   /// By cluster: whether it is part of a path between the two ends of an axis.
   std::vector<bool> spanning(int axis, bool wraps_across) const;
@@ -30,6 +32,8 @@ class Clusters {
   };
   /// Crossing a side from one cluster leads into another, in the next image along `axis`.
   struct Passage {
+    static constexpr int same_voxel = 3;  ///< as the axis: another rank's name for the same cluster
+
     Index to;
     int axis, step;
   };
@@ -43,6 +47,10 @@ class Clusters {
   void find_runs(const std::vector<double>& betas);
   void join_runs();
   void find_sides();
+  /// The passages from ghosts to their owners' clusters, in the numbering of all ranks.
+  std::vector<std::pair<Index, Passage>> ties(const std::vector<Index>& starts) const;
+  void join_ranks();
+  bool is_own(Index x, Index y, Index z) const;
   template <class F>
   void for_overlaps(Index row, Index other, const F& f) const;
   template <class F>
@@ -51,6 +59,11 @@ class Clusters {
   std::vector<bool> in_groups(int joined_axes, const F& is_wanted) const;
 
   const LabelImage& image_;
+  Ranks ranks_;
+  std::vector<int> owners_;  ///< by brick, of a part
+  /// Of a part, by cluster: its place among all ranks' that matter, or −1. The last two go by
+  /// those.
+  std::vector<Index> nodes_;
   std::vector<Run> runs_;
   std::vector<Index> first_run_;     ///< by row
   std::vector<std::uint8_t> sides_;  ///< by cluster

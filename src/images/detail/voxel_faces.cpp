@@ -43,7 +43,7 @@ struct SumFaceProducts {
 
   OCTOMG_FLATTEN void operator()(Index tile) const {
     double sum = 0;
-    for (int n = 0; n < kernels::tile_cells; ++n) {
+    for (int n = 0; n < kernels::tile_cells && grid.owns(static_cast<int>(tile)); ++n) {
       const kernels::CellAt cell{static_cast<int>(tile), {n >> 6, n >> 3 & 7, n & 7}};
       const Int3 voxel = voxel_of(grid, cell);
       if (!grid.holds(cell) || medium.at(voxel) == 0) continue;
@@ -69,7 +69,7 @@ double face_product(const Grid& grid, const ImageMedium& medium, Triple<bool> wr
   Kokkos::parallel_for("octomg::face_product", kernels::Range(0, grid.tile_count()),
                        SumFaceProducts{grid.view(), medium, wraps, a, b, sums.data()});
   const std::vector<double> all = to_host(sums);
-  return std::accumulate(all.begin(), all.end(), 0.0);
+  return grid.ranks().sum(std::accumulate(all.begin(), all.end(), 0.0));
 }
 
 CellField periodic_drive(const Grid& grid, const ImageMedium& medium, int axis) {

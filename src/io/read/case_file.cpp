@@ -266,12 +266,13 @@ std::string list_values(const toml::node& root) {
 }  // namespace
 
 Case read_case(const std::filesystem::path& path, const std::vector<std::string>& assignments,
-               std::optional<Command> command) {
-  return parse_case(read_case_text(path), path, assignments, command);
+               std::optional<Command> command, const LabelImage::Chooser& choose) {
+  return parse_case(read_case_text(path), path, assignments, command, choose);
 }
 
 Case parse_case(const std::string& text, const std::filesystem::path& path,
-                const std::vector<std::string>& assignments, std::optional<Command> command) {
+                const std::vector<std::string>& assignments, std::optional<Command> command,
+                const LabelImage::Chooser& choose) {
   const Document document(text, path.string(), assignments);
   const Entry root(document, &document.root, "");
   root.with_keys({"define", "grid", "refine", "solid", "material", "equation", "boundary", "solver",
@@ -289,7 +290,7 @@ Case parse_case(const std::string& text, const std::filesystem::path& path,
   grid["lower"].read(out.lower);
   grid["upper"].read(out.upper);
   grid["level_surfaces"].read(out.level_surfaces);
-  if (root["image"]) read_image_table(root, path.parent_path(), out);
+  if (root["image"]) read_image_table(root, path.parent_path(), out, choose);
   for (const Entry& table : root["refine"].items())
     out.refine.push_back(read_refine(table, variables));
   for (const Entry& table : root["solid"].items())

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "octomg/core/expression.hpp"
-#include "octomg/images/label_image.hpp"
+#include "octomg/io/read/image_file.hpp"
 #include "octomg/solver/options.hpp"
 
 namespace octomg::io {
@@ -98,6 +98,7 @@ struct Case {
   std::array<double, 3> lower{0, 0, 0}, upper{1, 1, 1};
   std::array<bool, 3> periodic{};
   std::shared_ptr<const LabelImage> image;  ///< null if there is none
+  ImageSource image_source;
   LabelBetas image_betas;
   std::vector<RefineEntry> refine;
   std::optional<bool> level_surfaces;
@@ -121,11 +122,12 @@ enum class Command : std::uint8_t { solve, flow, transport };
 /// `assignments` are those of `--set`. Throws InputError, naming the file, line and key.
 /// Without a command, a case with a [flow] table is a flow.
 Case read_case(const std::filesystem::path& path, const std::vector<std::string>& assignments,
-               std::optional<Command> command);
+               std::optional<Command> command, const LabelImage::Chooser& choose = {});
 
 /// The same from text. `path` names it in messages, and input paths are relative to its folder.
 Case parse_case(const std::string& text, const std::filesystem::path& path,
-                const std::vector<std::string>& assignments, std::optional<Command> command);
+                const std::vector<std::string>& assignments, std::optional<Command> command,
+                const LabelImage::Chooser& choose = {});
 
 /// Solver options from the text of a [solver] table.
 Options parse_options(const std::string& text);

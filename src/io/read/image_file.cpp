@@ -44,7 +44,7 @@ std::string natural_key(const std::string& name) {
   return key + name;
 }
 
-LabelImage read_folder(const fs::path& folder) {
+LabelImage read_folder(const fs::path& folder, const LabelImage::Chooser& choose) {
   std::map<std::string, fs::path> slices;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const std::string name = entry.path().filename().string();
@@ -56,7 +56,7 @@ LabelImage read_folder(const fs::path& folder) {
   const fs::path& start = slices.begin()->second;
   const PictureStack first = open_picture(start);
   LabelImage image(folder.string(),
-                   {static_cast<std::int64_t>(slices.size()), first.rows, first.columns});
+                   {static_cast<std::int64_t>(slices.size()), first.rows, first.columns}, choose);
   std::int64_t done = 0;
   for (const auto& [key, path] : slices) {
     const PictureStack slice = open_picture(path);
@@ -83,7 +83,7 @@ LabelImage read_raw(const ImageSource& source, const ByteSource& read) {
       !is_a_pipe && static_cast<double>(size) != expected)
     refuse_image(name, fmt::format("has {} bytes, but {} voxels of {} make {:.0f}", size,
                                    fmt::join(source.shape, " x "), dtype, expected));
-  LabelImage image(name, shape);
+  LabelImage image(name, shape, source.choose);
   read_samples(name, read, type, false, image);
   return image;
 }
@@ -101,16 +101,16 @@ LabelImage read_image(const ImageSource& source) {
     refuse_image(name, "has its own shape and dtype; those are for raw bytes");
   if (!is_archive && !source.key.empty())
     refuse_image(name, "is not an archive, so it takes no key");
-  if (is_folder) return read_folder(source.file);
+  if (is_folder) return read_folder(source.file, source.choose);
 
   std::ifstream in(source.file, std::ios::binary);
   if (!in) refuse_to_open(source.file);
-  if (is_archive) return read_archive(source.file, source.key);
-  if (is_picture(format)) return open_picture(source.file).whole(name);
+  if (is_archive) return read_archive(source.file, source.key, source.choose);
+  if (is_picture(format)) return open_picture(source.file).image(name, source.choose);
   const ByteSource read = [&](char* to, std::size_t count) {
     return static_cast<std::size_t>(in.read(to, static_cast<std::streamsize>(count)).gcount());
   };
-  if (!is_raw) return read_npy(name, read);
+  if (!is_raw) return read_npy(name, read, source.choose);
   if (source.shape.empty())
     refuse_image(
         name,

@@ -12,6 +12,7 @@ struct ImageSource {
   std::string key{};                  ///< of the array in an archive that has several
   std::vector<std::int64_t> shape{};  ///< of raw bytes, as is the next
   std::string dtype{};
+  LabelImage::Chooser choose{};
 };
 
 /// Throws InputError, naming the file. A size past the memory is refused before it is unpacked.

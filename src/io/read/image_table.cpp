@@ -20,7 +20,8 @@ std::optional<std::int64_t> label_named(const std::string& word) {
 
 }  // namespace
 
-void read_image_table(const Entry& root, const std::filesystem::path& folder, Case& out) {
+void read_image_table(const Entry& root, const std::filesystem::path& folder, Case& out,
+                      const LabelImage::Chooser& choose) {
   const Entry table = root["image"];
   table.with_keys({"file", "voxel", "beta", "key", "shape", "dtype"});
   for (const Entry& other :
@@ -28,7 +29,9 @@ void read_image_table(const Entry& root, const std::filesystem::path& folder, Ca
     if (other) other.fail("conflicts with [image], which gives that; expected one of them");
   }
   if (!table["file"]) table.fail("needs file");
-  ImageSource source{read_input_path(table["file"], folder)};
+  ImageSource& source = out.image_source;
+  source.file = read_input_path(table["file"], folder);
+  source.choose = choose;
   table["key"].read(source.key);
   table["dtype"].read(source.dtype);
   for (const Entry& item : table["shape"].items()) {

@@ -8,7 +8,8 @@ namespace octomg::io {
 class Entry;
 
 /// Reads the image too, and sets the grid from it.
-void read_image_table(const Entry& root, const std::filesystem::path& folder, Case& out);
+void read_image_table(const Entry& root, const std::filesystem::path& folder, Case& out,
+                      const LabelImage::Chooser& choose);
 
 /// From words such as "85=0.01". Throws InputError.
 LabelBetas read_label_betas(const std::vector<std::string>& words);

@@ -33,6 +33,16 @@ std::int64_t peak_memory_bytes() {
 #endif
 }
 
+namespace {
+
+void add_team(Json& json, const Team& team) {
+  json["ranks"] = team.ranks;
+  json["load_imbalance"] = team.load_imbalance;
+  json["peak_memory_bytes"] = std::max(team.peak_memory_bytes, peak_memory_bytes());
+}
+
+}  // namespace
+
 std::string to_json(const Report& report) {
   const Result& result = report.result;
   Json json = {{"converged", result.converged()},
@@ -49,9 +59,9 @@ std::string to_json(const Report& report) {
                {"regions", report.regions},
                {"setup_seconds", report.setup_seconds},
                {"solve_seconds", report.solve_seconds},
-               {"peak_memory_bytes", peak_memory_bytes()},
                {"backend", report.backend},
                {"threads", report.threads}};
+  add_team(json, report.team);
   if (report.error_rms) json["error_rms"] = *report.error_rms;
   if (report.error_max) json["error_max"] = *report.error_max;
   if (report.is_projection) json["divergence"] = result.divergence;
@@ -86,7 +96,7 @@ std::string to_json(const Report& report) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-std::string to_json(const Transport& transport) {
+std::string to_json(const Transport& transport, const Team& team) {
   const auto by_label = [](const std::map<std::int64_t, double>& values) {
     Json table = Json::object();
     for (const auto& [label, value] : values) table[std::to_string(label)] = value;
@@ -106,7 +116,7 @@ std::string to_json(const Transport& transport) {
   if (!transport.tensor.empty()) json["tensor"] = transport.tensor;
   json["setup_seconds"] = transport.setup_seconds;
   json["solve_seconds"] = transport.solve_seconds;
-  json["peak_memory_bytes"] = peak_memory_bytes();
+  add_team(json, team);
   json["warnings"] = transport.warnings;
   return json.dump(2) + '\n';
 }

@@ -37,7 +37,15 @@ struct Probe {
 /// The solid, a point, the normal, the area, the pressure and the flux.
 using SurfaceRow = std::array<double, 10>;
 
+/// The processes of a run.
+struct Team {
+  int ranks = 1;
+  double load_imbalance = 1;
+  std::int64_t peak_memory_bytes = 0;  ///< the largest of any rank, but for this one's later growth
+};
+
 struct Report {
+  Team team;
   Result result;
   std::int64_t leaf_tiles = 0;
   std::int64_t leaf_cells = 0;
@@ -64,7 +72,7 @@ const char* name_of(Status status);
 std::int64_t peak_memory_bytes();
 
 std::string to_json(const Report& report);
-std::string to_json(const Transport& transport);
+std::string to_json(const Transport& transport, const Team& team = {});
 std::string to_csv(const std::vector<Probe>& probes);
 std::string to_csv(const std::vector<SurfaceRow>& rows);
 std::string to_csv(const std::vector<Frame>& frames, std::size_t solids);

@@ -32,12 +32,14 @@ struct Counts {
 
 /// An array that is produced a tile at a time, so that it is never whole in memory.
 struct DataArray {
+  using Fill = std::function<void(std::size_t tile, unsigned char* out)>;
+
   std::string section, attributes;
   const std::vector<std::size_t>* before;  ///< items, by tile
   std::size_t item_bytes;
-  std::function<void(std::size_t tile, unsigned char* out)> fill;
-  std::function<void()> load = [] {};  ///< before any fill
-  int level = 1;                       ///< of compression
+  /// For the tiles from `first` to before `last`. Any thread may call what it returns.
+  std::function<Fill(std::size_t first, std::size_t last)> load;
+  bool compresses = true;
 
   std::size_t start_of(std::size_t tile) const { return (*before)[tile] * item_bytes; }
   std::size_t bytes() const { return before->back() * item_bytes; }
@@ -45,46 +47,55 @@ struct DataArray {
 
 /// item(tile, x, y, z) gives the values of one cell or point, as a std::array.
 template <class F>
-DataArray array_of(const Snapshot& s, const Counts& counts, const std::string& section,
-                   const char* name, F item) {
-  using Item = decltype(item(0, 0, 0, 0));
+DataArray::Fill fill_with(const Snapshot& s, int more, F item) {
+  return [&s, more, item = std::move(item)](std::size_t tile, unsigned char* out) {
+    constexpr std::size_t bytes = sizeof item(0, 0, 0, 0);
+    const std::array<int, 3> cells = s.tiles[tile].cells;
+    for (int z = 0; z < cells[2] + more; ++z) {
+      for (int y = 0; y < cells[1] + more; ++y) {
+        for (int x = 0; x < cells[0] + more; ++x, out += bytes)
+          std::memcpy(out, item(tile, x, y, z).data(), bytes);
+      }
+    }
+  };
+}
+
+template <class Item>
+DataArray empty_array(const Counts& counts, const std::string& section, const std::string& name) {
   using T = typename Item::value_type;
   const std::string kind =
       std::is_floating_point_v<T> ? "Float" : (std::is_signed_v<T> ? "Int" : "UInt");
-  const int more = section == "Points" ? 1 : 0;
   return {section,
           fmt::format(R"(type="{}{}" Name="{}" NumberOfComponents="{}")", kind, 8 * sizeof(T), name,
                       section == "Cells" ? 1 : std::tuple_size_v<Item>),
-          more == 1 ? &counts.points : &counts.cells, sizeof(Item),
-          [&s, item, more](std::size_t tile, unsigned char* out) {
-            const std::array<int, 3> cells = s.tiles[tile].cells;
-            for (int z = 0; z < cells[2] + more; ++z) {
-              for (int y = 0; y < cells[1] + more; ++y) {
-                for (int x = 0; x < cells[0] + more; ++x, out += sizeof(Item))
-                  std::memcpy(out, item(tile, x, y, z).data(), sizeof(Item));
-              }
-            }
-          }};
+          section == "Points" ? &counts.points : &counts.cells,
+          sizeof(Item),
+          {}};
 }
 
-/// Workers cannot read a field, so it is copied once, in its stored type.
+template <class F>
+DataArray array_of(const Snapshot& s, const Counts& counts, const std::string& section,
+                   const char* name, F item) {
+  DataArray array = empty_array<decltype(item(0, 0, 0, 0))>(counts, section, name);
+  array.load = [fill = fill_with(s, int{section == "Points"}, item)](auto...) { return fill; };
+  return array;
+}
+
+/// Workers cannot read a field, so each gets a copy of its tiles.
 template <std::size_t Components, class T>
 DataArray cell_data(const Snapshot& s, const Counts& counts, const SnapshotField& field) {
-  const auto values = std::make_shared<std::vector<T>>();
-  DataArray array = array_of(
-      s, counts, "CellData", field.name.c_str(), [values](std::size_t tile, int x, int y, int z) {
-        std::array<T, Components> item{};
-        std::copy_n(&(*values)[Components * (512 * tile + (x + 8 * y + 64 * z))], Components,
-                    item.begin());
-        return item;
-      });
-  array.level = field.stored == Stored::as_double ? 0 : 1;  // those hardly compress
-  array.load = [&s, &field, values] {
-    values->reserve(Components * 512 * s.tiles.size());
-    for_batches(s.tiles, [&](std::size_t /*first*/, const std::vector<int>& numbers) {
-      const std::vector<double> batch = field.read(numbers);
-      values->insert(values->end(), batch.begin(), batch.end());
-    });
+  DataArray array = empty_array<std::array<T, Components>>(counts, "CellData", field.name);
+  array.compresses = field.compresses;
+  array.load = [&s, &field](std::size_t first, std::size_t last) {
+    std::vector<int> numbers;
+    for (std::size_t tile = first; tile < last; ++tile) numbers.push_back(s.tiles[tile].number);
+    return fill_with(
+        s, 0, [first, values = field.read(numbers)](std::size_t tile, int x, int y, int z) {
+          std::array<T, Components> item{};
+          std::copy_n(&values[Components * (512 * (tile - first) + (x + 8 * y + 64 * z))],
+                      Components, item.begin());
+          return item;
+        });
   };
   return array;
 }
@@ -146,17 +157,22 @@ std::string header(const std::vector<DataArray>& arrays, const std::vector<std::
   return text + "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 }
 
-Bytes compress_block(const DataArray& array, std::size_t block) {
+std::future<Bytes> compress_block(const DataArray& array, std::size_t block) {
   const std::size_t start = block * block_bytes;
   const std::size_t size = std::min(block_bytes, array.bytes() - start);
-  const std::vector<std::size_t>& before = *array.before;
-  const std::size_t first =
-      std::upper_bound(before.begin(), before.end(), start / array.item_bytes) - before.begin() - 1;
-  Bytes raw(size + array.item_bytes * 2 * 729);  // a tile over at each end
-  for (std::size_t tile = first; array.start_of(tile) < start + size; ++tile)
-    array.fill(tile, &raw[array.start_of(tile) - array.start_of(first)]);
-
-  return deflated(&raw[start - array.start_of(first)], size, array.level);
+  const auto tile_at = [&](std::size_t byte) -> std::size_t {
+    const std::vector<std::size_t>& before = *array.before;
+    return std::upper_bound(before.begin(), before.end(), byte / array.item_bytes) -
+           before.begin() - 1;
+  };
+  const std::size_t first = tile_at(start);
+  const std::size_t last = tile_at(start + size - 1) + 1;
+  return std::async([=, &array, fill = array.load(first, last)] {
+    Bytes raw(array.start_of(last) - array.start_of(first));
+    for (std::size_t tile = first; tile < last; ++tile)
+      fill(tile, &raw[array.start_of(tile) - array.start_of(first)]);
+    return deflated(&raw[start - array.start_of(first)], size, array.compresses ? 1 : 0);
+  });
 }
 
 template <class T>
@@ -174,7 +190,7 @@ void write_array(std::ostream& out, const DataArray& array) {
   std::deque<std::future<Bytes>> jobs;
   for (std::size_t block = 0, next = 0; block < blocks && out; ++block, jobs.pop_front()) {
     while (next < std::min(block + 2 * compression_workers(), blocks))
-      jobs.push_back(std::async(compress_block, std::cref(array), next++));
+      jobs.push_back(compress_block(array, next++));
     const Bytes packed = jobs.front().get();
     sizes[3 + block] = packed.size();
     write_raw(out, packed);
@@ -187,18 +203,15 @@ void write_array(std::ostream& out, const DataArray& array) {
 
 void write_vtu(const std::filesystem::path& path, const Snapshot& snapshot) {
   const Counts counts(snapshot);
-  std::vector<DataArray> arrays = 8 * counts.cells.back() < INT32_MAX
-                                      ? arrays_of<std::int32_t>(snapshot, counts)
-                                      : arrays_of<std::int64_t>(snapshot, counts);
+  const std::vector<DataArray> arrays = 8 * counts.cells.back() < INT32_MAX
+                                            ? arrays_of<std::int32_t>(snapshot, counts)
+                                            : arrays_of<std::int64_t>(snapshot, counts);
   write_file(path, [&](std::ostream& out) {
     std::vector<std::streamoff> offsets(arrays.size());
     const std::streampos start = (out << header(arrays, offsets, counts)).tellp();
     for (std::size_t n = 0; n < arrays.size(); ++n) {
       offsets[n] = out.tellp() - start;
-      arrays[n].load();
       write_array(out, arrays[n]);
-      arrays[n].fill = nullptr;  // and with these goes the copy of a field
-      arrays[n].load = nullptr;
     }
     out << "\n</AppendedData>\n</VTKFile>\n";
     out.seekp(0) << header(arrays, offsets, counts);

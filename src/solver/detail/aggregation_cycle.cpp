@@ -17,10 +17,17 @@ AggregationCycle<Real, T>::AggregationCycle(const Hierarchy<Real>& hierarchy,
       sweeps_(level ? 2 : options.sweeps),
       omega_(static_cast<T>(level ? 1.15 : options.omega.value_or(1.15))) {
   const ProfileRegion region("octomg::aggregation");
-  const Tree& tree = hierarchy.grid().tree();
+  const Grid& grid = hierarchy.grid();
+  const Tree& tree = grid.tree();
+  const Tree& whole = grid.whole().tree();
+  const bool is_shared =
+      !grid.share().is_whole() && !(level && grid.share().owners().is_for_everyone(*level));
+  const Ranks ranks = is_shared ? grid.ranks() : Ranks();
   std::vector<std::vector<int>> lists(2);  // all, those at T-junctions, and then by level
   for (int n = level.value_or(tree.base_level); n <= level.value_or(tree.finest_level); ++n) {
-    lists.push_back(hierarchy.active(level ? tree.all_on(n) : tree.leaves_on(n)));
+    const std::vector<int> tiles = hierarchy.active(level ? whole.all_on(n) : whole.leaves_on(n));
+    faces_.push_back(grid.share().faces(tiles, !level));
+    lists.push_back(grid.share().own(tiles));
     for (const int tile : lists.back()) {
       lists[0].push_back(tile);
       if (tree.nodes[tile].coarser != 0) lists[1].push_back(tile);
@@ -33,15 +40,20 @@ AggregationCycle<Real, T>::AggregationCycle(const Hierarchy<Real>& hierarchy,
   by_level_.assign(sets.begin() + 2, sets.end());
   const Couplings* const couplings = hierarchy.couplings();
   const bool has_conductors = !level && couplings != nullptr && couplings->conductors;
-  PartGraph divided = divide_into_parts(
-      matrix_, {all_, !level, level ? tree.tile_count() : tree.leaf_count, has_conductors},
-      aggregate_overcorrection);
+  const Cover cover{all_,
+                    !level,
+                    level ? tree.tile_count() : tree.leaf_count,
+                    has_conductors,
+                    has_conductors ? couplings->conductors->view().runs : 0,
+                    is_shared ? &grid : nullptr};
+  PartGraph divided = divide_into_parts(matrix_, cover, aggregate_overcorrection);
   parts_ = divided.parts;
   if (has_conductors) {
-    conductors_.emplace(*couplings, hierarchy.unit(), divided.graph.rows());
-    divided.graph = with_conductor_rows(divided, *couplings->conductors, hierarchy.unit());
+    conductors_.emplace(
+        *couplings, hierarchy.unit(),
+        add_conductor_rows(divided, *couplings->conductors, hierarchy.unit(), ranks));
   }
-  coarse_.emplace(std::move(divided.graph));
+  coarse_.emplace(std::move(divided.graph), std::move(divided.ghosts), ranks);
 }
 
 template <class Real, class T>
@@ -63,6 +75,7 @@ void AggregationCycle<Real, T>::cycle(kernels::TileField<T> u, kernels::TileFiel
   for (int half = from_zero ? 1 : 0; half + 1 < 2 * sweeps_; ++half)
     half_sweep(u, b, half % 2, omega_);
   average_up(u);
+  for (const Halo& faces : faces_) faces.deliver<T>(InTiles<T>{u});
   fill(coarse_->b(), 0.0);
   for_each_tile("octomg::restrict_to_parts", launch_, all_.list(),
                 RestrictToParts<Real, T>{matrix_, u, b, parts_.data(), coarse_->b().data()});
@@ -82,7 +95,9 @@ void AggregationCycle<Real, T>::half_sweep(kernels::TileField<T> u, kernels::Til
                                            int colour, T omega) const {
   using namespace kernels;
   average_up(u);
-  for (const TileSet& tiles : by_level_) {
+  for (std::size_t n = 0; n < by_level_.size(); ++n) {
+    const TileSet& tiles = by_level_[n];
+    faces_[n].deliver<T>(InTiles<T>{u});
     if (colour == red) {
       for_each_tile("octomg::smooth", launch_, tiles.list(),
                     Smooth<Real, red, T>{matrix_, u, b, omega});

@@ -32,6 +32,7 @@ class AggregationCycle {
   T omega_;
   TileSet all_, junctions_;
   std::vector<TileSet> by_level_;
+  std::vector<Halo> faces_;  ///< what each of those reads of other ranks
   Array<kernels::BlockParts> parts_;
   std::optional<KCycle> coarse_;
   std::optional<ConductorTransfers<T>> conductors_;

@@ -47,6 +47,7 @@ bool ConjugateGradients<Real, T>::solve(const LinearSystem<Real, T>& system,
     gives_up = !status && system.has_fallback && result.iterations < options_.max_iterations &&
                is_too_slow(result.history, rule.is_near_its_aim(result.history.back()));
     if (options_.on_iteration) options_.on_iteration(result.iterations, result.history.back());
+    grid_.ranks().check_in();  // that may have thrown
   }
 
   if (is_single_) {

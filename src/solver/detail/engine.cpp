@@ -42,6 +42,7 @@ class EngineIn final : public Engine {
     if (plain_) plain_->clear();
     if (precise_) precise_->clear();
     reserve_vectors(*operators);
+    discrete.grid.ranks().check_in();  // so that all ranks keep the old ones, or none
     operators_ = std::move(operators);
   }
 
@@ -101,6 +102,9 @@ class EngineIn final : public Engine {
   }
 
   MatrixRows assemble() const override {
+    if (!a().grid().share().is_whole())
+      throw InputError(
+          "a matrix can be assembled on one rank only; Solver::apply multiplies by it");
     return RowAssembler<Real>(operators_->hierarchy, options_.junction).assemble();
   }
 

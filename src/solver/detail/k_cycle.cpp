@@ -12,7 +12,9 @@ using namespace kernels;
 struct GraphLevel {
   Array<double> b, x;
 
-  // The coarsest level has none of these.
+  // The last level has none of these.
+  Ranks ranks;
+  Halo ghosts;
   Aggregates aggregates;
   SlicedGraph graph;
   Array<double> second, spare;
@@ -49,12 +51,19 @@ void sum_over_bundles(const std::string& label, const GraphLevel& level, Sums<do
                                             [&](int n) { return f(first + n); });
         Kokkos::single(Kokkos::PerTeam(member), [&] { by_run[member.league_rank()] = sums; });
       });
-  if (runs > 1) add_up({nullptr, runs}, by_run, by_run + runs, total);
+  if (runs != 1) add_up({nullptr, runs}, by_run, by_run + runs, total);
+  detail::add_up(level.ranks, &total->first, 2);
+}
+
+/// The graph, once x is ready to be multiplied by it.
+SlicedView ready_for(const GraphLevel& level, double* x) {
+  level.ghosts.deliver<double>(InArray<double>{x});
+  return level.graph.view();
 }
 
 /// spare = A·x, with x·Ax and x·b.
-void apply_graph(const GraphLevel& level, const double* x, Sums<double>* total) {
-  const SlicedView a = level.graph.view();
+void apply_graph(const GraphLevel& level, double* x, Sums<double>* total) {
+  const SlicedView a = ready_for(level, x);
   const double* const b = level.b.data();
   double* const spare = level.spare.data();
   sum_over_bundles(
@@ -70,8 +79,8 @@ void apply_graph(const GraphLevel& level, const double* x, Sums<double>* total) 
 }
 
 /// One weighted Jacobi step.
-void relax_graph(const GraphLevel& level, double omega, const double* from, double* to) {
-  const SlicedView a = level.graph.view();
+void relax_graph(const GraphLevel& level, double omega, double* from, double* to) {
+  const SlicedView a = ready_for(level, from);
   const double* const b = level.b.data();
   const float* const inverse = level.graph.inverse_diagonal.data();
   Kokkos::parallel_for(
@@ -90,8 +99,8 @@ void relax_graph_from_zero(const GraphLevel& level, double omega, double* to) {
       KOKKOS_LAMBDA(Index row) { to[row] = omega * inverse[row] * b[row]; });
 }
 
-void restrict_graph(const GraphLevel& level, const double* x, double* coarse) {
-  const SlicedView a = level.graph.view();
+void restrict_graph(const GraphLevel& level, double* x, double* coarse) {
+  const SlicedView a = ready_for(level, x);
   const double* const b = level.b.data();
   double* const residual = level.spare.data();
   Kokkos::parallel_for(
@@ -160,17 +169,22 @@ void combine_directions(const GraphLevel& level) {
 
 }  // namespace
 
-KCycle::KCycle(Graph graph) {
-  const int first_rows = graph.rows();
-  double visits = 1;
-  while (graph.rows() > DenseInverse::most_rows) {
-    const Coarsening next = coarsen_by_matching(graph);
+KCycle::KCycle(Graph graph, GhostRows ghosts, const Ranks& ranks, std::optional<double> budget) {
+  const auto rows_in_all = [&] { return ranks.sum(graph.rows() - length(ghosts)); };
+  // With few rows on each rank, aggregates that cannot span ranks are poor, and latency rules.
+  const double few = ranks.is_alone() ? DenseInverse::most_rows : std::max(4096, 64 * ranks.size());
+  double all = rows_in_all();
+  for (budget = budget.value_or(all); all > few; all = rows_in_all()) {
+    Coarsening next = coarsen_by_matching(graph, static_cast<int>(ghosts.size()), ranks);
     GraphLevel& level = levels_.emplace_back();
+    level.ranks = ranks;
+    level.ghosts = halo_of(ranks, graph, ghosts);
+    ghosts = merge_ghosts(next, ghosts, level.ghosts);
     level.aggregates = next.aggregates;
     level.graph = slice(graph);
     // Where coarsening is slow, single steps keep each level's work within that of the first.
-    level.takes_two_steps = visits * graph.rows() <= first_rows;
-    visits *= level.takes_two_steps ? 2 : 1;
+    level.takes_two_steps = all <= *budget;
+    *budget /= level.takes_two_steps ? 2 : 1;
     graph = next.coarse;
 
     const int rows = level.graph.rows();
@@ -181,10 +195,35 @@ KCycle::KCycle(Graph graph) {
     level.sums =
         filled<Sums<double>>("sparse_sums", row_runs(level) + runs_of(row_runs(level)) + 3);
   }
-  coarsest_ = DenseInverse(graph);
+  if (ranks.is_alone()) {
+    coarsest_ = DenseInverse(graph);
+  } else {
+    gather_rest(graph, ghosts, ranks, *budget);
+  }
   GraphLevel& last = levels_.emplace_back();
   last.b = uninitialized<double>("sparse_b", graph.rows());
-  last.x = uninitialized<double>("sparse_x", graph.rows());
+  last.x = filled<double>("sparse_x", graph.rows());
+}
+
+void KCycle::gather_rest(const Graph& graph, const GhostRows& ghosts, const Ranks& ranks,
+                         double budget) {
+  const std::vector<Index> starts = ranks.starts(graph.rows() - length(ghosts));
+  own_rows_ = {starts[ranks.rank()], starts[ranks.rank() + 1]};
+  Halo::Lists rows;
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    for (Index row = starts[rank]; row < starts[rank + 1]; ++row) rows[rank].push_back(row);
+  }
+  to_rest_ = Halo::for_everyone(ranks, rows).reserved(sizeof(double));
+  rest_ = std::make_unique<KCycle>(gathered(ranks, graph, ghosts, starts), GhostRows(), Ranks(),
+                                   budget);
+}
+
+void KCycle::solve_rest(const GraphLevel& level) const {
+  const Index count = own_rows_.second - own_rows_.first;
+  fill(rest_->b(), 0.0);
+  detail::copy(Kokkos::subview(rest_->b(), own_rows_), first_of(level.b, count));
+  to_rest_.deliver<double>(InArray<double>{rest_->b().data()});
+  detail::copy(first_of(level.x, count), Kokkos::subview(rest_->solve(), own_rows_));
 }
 
 KCycle::~KCycle() = default;
@@ -194,7 +233,7 @@ const Array<double>& KCycle::b() const { return levels_[0].b; }
 const Array<double>& KCycle::solve(std::size_t depth) const {
   const GraphLevel& level = levels_[depth];
   if (depth + 1 == levels_.size()) {
-    coarsest_.apply(level.b.data(), level.x.data());
+    rest_ ? solve_rest(level) : coarsest_.apply(level.b.data(), level.x.data());
     return level.x;
   }
   cycle(depth, level.x.data());

@@ -22,9 +22,11 @@ LeafOperator<Real>::LeafOperator(const Hierarchy<Real>& hierarchy, const Options
       means_(filled<double>("block_means", junction_cell_count(grid_))),
       amended_rhs_(uninitialized<double>(
           "amended_rhs", direct_ || couplings_ != nullptr ? grid_.cell_count() : 0)) {
-  std::vector<int> tiles(grid_.tile_count());
+  std::vector<int> tiles(grid_.whole().tile_count());
   std::iota(tiles.begin(), tiles.end(), 0);
   tiles = hierarchy.active(tiles);
+  faces_ = grid_.share().faces(tiles, true);
+  tiles = grid_.share().own(tiles);
   std::vector<int> at_junctions;
   std::copy_if(tiles.begin(), tiles.end(), std::back_inserter(at_junctions),
                [&](int tile) { return grid_.tree().nodes[tile].coarser != 0; });
@@ -36,9 +38,17 @@ LeafOperator<Real>::LeafOperator(const Hierarchy<Real>& hierarchy, const Options
 
 template <class Real>
 template <class T>
-void LeafOperator<Real>::apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) const {
+void LeafOperator<Real>::complete(Field<T> p) const {
   kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
                          kernels::AverageUp<Real, T>{matrix_, p});
+  faces_.deliver<T>(InTiles<T>{p});
+  if (direct_ || (couplings_ != nullptr && couplings_->interfaces)) grid_.share().refresh(p.leaves);
+}
+
+template <class Real>
+template <class T>
+void LeafOperator<Real>::apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) const {
+  complete(p);
   for_leaves("octomg::apply", kernels::Apply<Real, T>{matrix_, p, r, q, sums()});
   if (direct_)
     for_leaves("octomg::direct_junctions", kernels::AddDirectJunctions<Real, T>{matrix_, p, q, 1});
@@ -81,14 +91,15 @@ Norms LeafOperator<Real>::norms(const double* values) const {
 template <class Real>
 kernels::TileField<double> LeafOperator<Real>::with_means(const CellField& x) const {
   const Field<double> field{x.data(), means_.data(), grid_.tile_count()};
-  kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
-                         kernels::AverageUp<Real, double>{matrix_, field});
+  grid_.ranks().check_in();
+  complete(field);
   return field;
 }
 
 template <class Real>
 void LeafOperator<Real>::add_up(Sums* total) const {
   kernels::add_up(leaves_.list(), sums(), run_sums_.data(), total);
+  detail::add_up(grid_.ranks(), &total->first, 2);
 }
 
 template class LeafOperator<float>;

@@ -51,7 +51,7 @@ class LeafOperator {
   /// Over the active cells, safe from overflow and underflow.
   Norms norms(const double* values) const;
 
-  /// A caller's field with the block means that T-junctions need.
+  /// A caller's field with the block means that T-junctions need, and other ranks' face layers.
   Field<double> with_means(const CellField& x) const;
 
   template <class Kernel>
@@ -75,6 +75,9 @@ class LeafOperator {
 
  private:
   void add_up(Sums* total) const;
+  /// Gives p all that the operator reads besides this rank's leaves.
+  template <class T>
+  void complete(Field<T> p) const;
 
   Grid grid_;
   kernels::Matrix<Real> matrix_;
@@ -83,6 +86,7 @@ class LeafOperator {
   bool direct_;
   const Couplings* couplings_;
   TileSet leaves_, junctions_;
+  Halo faces_;
   Array<Sums> tile_sums_, run_sums_, total_;
   mutable std::vector<Sums> total_on_host_{1};
   Array<double> means_;

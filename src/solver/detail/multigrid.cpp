@@ -46,7 +46,7 @@ template <class Real>
 bool is_tangled(const Hierarchy<Real>& hierarchy, const Splitting<Real>& splitting, int tile) {
   if (!hierarchy.is_irregular(tile)) return false;
   if (hierarchy.tangled_blocks(tile) != 0) return true;
-  const kernels::TileNode& node = hierarchy.grid().tree().nodes[tile];
+  const kernels::TileNode& node = hierarchy.grid().whole().tree().nodes[tile];
   if (node.parent == kernels::no_tile) return false;
   std::uint64_t above = 0;
   for (int n = 0; n < 8; ++n) {
@@ -64,8 +64,21 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
     : matrix_(hierarchy.matrix()),
       splitting_(splitting_for(hierarchy, options)),
       launch_(launch_of(options)) {
-  const Tree& tree = hierarchy.grid().tree();
-  std::vector<std::vector<int>> lists;
+  list_tiles(hierarchy);
+  if (const int level = seam_level(hierarchy.grid()); level > 0) {
+    levels_[level].is_seam_level = true;
+    small_levels_ = 0;
+    below_seams_.emplace(hierarchy, options, level);
+  }
+  symmetric_ = prepared(hierarchy.grid(), plan_cycle(levels_, options));
+  if (has_sawtooth(options))
+    sawtooth_ = prepared(hierarchy.grid(), plan_sawtooth(levels_, options));
+}
+
+template <class Real>
+void Multigrid<Real>::list_tiles(const Hierarchy<Real>& hierarchy) {
+  const Share& share = hierarchy.grid().share();
+  const Tree& tree = hierarchy.grid().whole().tree();
   for (int level = 0; level <= tree.finest_level; ++level) {
     const std::vector<int> leaves = hierarchy.active(tree.leaves_on(level));
     const std::vector<int> inner = hierarchy.active(tree.inner_on(level));
@@ -75,33 +88,55 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
       std::copy_if(all.begin(), all.end(), std::back_inserter(tiles), holds);
       return tiles;
     };
-    lists.insert(lists.end(),
-                 {all, leaves, inner, those([&](int tile) { return hierarchy.is_irregular(tile); }),
-                  those([&](int tile) { return is_tangled(hierarchy, splitting_, tile); }),
-                  those([&](int tile) { return splitting_.has_aggregates(tile); })});
+    lists_.insert(
+        lists_.end(),
+        {all, leaves, inner, those([&](int tile) { return hierarchy.is_irregular(tile); }),
+         those([&](int tile) { return is_tangled(hierarchy, splitting_, tile); }),
+         those([&](int tile) { return splitting_.has_aggregates(tile); })});
     level_names_.push_back("level " + std::to_string(level - root_level));
-    if (small_levels_ == level && length(all) <= small_level_tiles) ++small_levels_;
+    const bool is_local = share.is_whole() || share.owners().is_for_everyone(level);
+    if (small_levels_ == level && length(all) <= small_level_tiles && is_local) ++small_levels_;
   }
-  const kernels::Topology topology = tree.topology();
-  const std::vector<TileSet> sets = TileSet::several(lists, &topology);
-  for (auto set = sets.begin(); set != sets.end(); set += 6)
-    levels_.push_back({set[0], set[1], set[2], set[3], set[4], set[5]});
+  std::vector<std::vector<int>> own;
+  for (const std::vector<int>& list : lists_) own.push_back(share.own(list));
+  const kernels::Topology topology = hierarchy.grid().tree().topology();
+  const std::vector<TileSet> sets = TileSet::several(own, &topology);
   for (int level = 0; level <= tree.finest_level; ++level) {
+    const auto set = [&](int list) {
+      const int number = LevelTiles::lists * level + list;
+      return CycleTiles{sets[number], number, static_cast<int>(lists_[number].size())};
+    };
+    levels_.push_back({set(0), set(1), set(2), set(3), set(4), set(5)});
     levels_[level].has_repeats = has_repeats(hierarchy.grid(), level);
     for (int axis = 0; axis < 3; ++axis)
       levels_[level].dimensions -=
           int{std::ldexp(hierarchy.grid().domain().cells[axis], level - tree.base_level) <= 1};
   }
-  if (const int level = seam_level(hierarchy.grid()); level > 0) {
-    levels_[level].is_seam_level = true;
-    small_levels_ = 0;
-    below_seams_.emplace(hierarchy, options, level);
+}
+
+template <class Real>
+typename Multigrid<Real>::Plan Multigrid<Real>::prepared(const Grid& grid,
+                                                         const std::vector<kernels::Step>& steps) {
+  Plan plan{steps, to_device("cycle_steps", steps), {}};
+  const Share& share = grid.share();
+  if (share.is_whole()) return plan;
+  CycleNeeds needs(share.owners(), lists_, grid.whole().tree().tile_count());
+  for (const std::vector<Parcel>& parcels : parcels_for(steps)) {
+    plan.due.emplace_back();
+    for (const Parcel& parcel : parcels) {
+      const auto add_places = [&](const Need& need, std::vector<Index>& places) {
+        const Index first = Index{share.local_tile(need.tile)} * kernels::tile_cells;
+        for_carried(parcel, need, splitting_, [&](Carried what, int n) {
+          places.push_back(4 * (what < Carried::u_of_part ? first + n : n) +
+                           static_cast<int>(what));
+        });
+      };
+      const auto [halo, is_new] = halos_.try_emplace(parcel);
+      if (is_new) halo->second = share.halo(needs.of(parcel), add_places).reserved(sizeof(Real));
+      plan.due.back().push_back(&halo->second);
+    }
   }
-  const auto uploaded = [](const std::vector<kernels::Step>& steps) {
-    return Plan{steps, to_device("cycle_steps", steps)};
-  };
-  symmetric_ = uploaded(plan_cycle(levels_, options));
-  if (has_sawtooth(options)) sawtooth_ = uploaded(plan_sawtooth(levels_, options));
+  return plan;
 }
 
 template <class Real>
@@ -110,6 +145,11 @@ void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real>
   const ProfileRegion cycle("octomg::cycle");
   const kernels::CycleFields<Real> fields{matrix_, u, b, splitting_.view()};
   const std::vector<kernels::Step>& steps = plan_for(pace).steps;
+  const auto deliver_before = [&](auto step) {
+    if (plan_for(pace).due.empty()) return;
+    for (const Halo* const halo : plan_for(pace).due[step - steps.begin()])
+      halo->deliver<Real>(InCycleFields<Real>{u, b, fields.split.u, fields.split.b});
+  };
   for (auto step = steps.begin(); step != steps.end();) {
     const bool is_small = step->level < small_levels_;
     const auto end = std::find_if(step, steps.end(), [&](const kernels::Step& next) {
@@ -119,12 +159,14 @@ void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real>
     if (step->level + 1 == length(levels_)) finest.emplace("finest");
     const ProfileRegion level(is_small ? "coarsest levels" : level_names_[step->level]);
     if (is_small) {
+      deliver_before(step);
       kernels::run_steps<Real>("octomg::coarsest_levels", launch_,
                                {fields, plan_for(pace).on_device.data() + (step - steps.begin()),
                                 static_cast<int>(end - step)});
       step = end;
     }
     for (; step != end; ++step) {
+      deliver_before(step);
       if (step->operation == kernels::Operation::aggregate) {
         below_seams_->apply(u, b, step->from_zero);
       } else {

@@ -4,6 +4,7 @@
 #include "octomg/hierarchy/detail/splitting.hpp"
 #include "octomg/solver/detail/aggregation_cycle.hpp"
 #include "octomg/solver/detail/cycle_plan.hpp"
+#include "octomg/solver/detail/cycle_traffic.hpp"
 #include "octomg/solver/detail/pace.hpp"
 
 namespace octomg::detail {
@@ -17,12 +18,19 @@ class Multigrid {
   void apply(kernels::TileField<Real> u, kernels::TileField<Real> b, Pace pace = Pace::fast) const;
 
   const std::vector<kernels::Step>& steps() const { return plan_for(Pace::fast).steps; }
+  /// The tiles of each CycleTiles, in the numbering of the whole grid.
+  const std::vector<std::vector<int>>& lists() const { return lists_; }
+  const Splitting<Real>& splitting() const { return splitting_; }
 
  private:
   struct Plan {
     std::vector<kernels::Step> steps;
     Array<kernels::Step> on_device;
+    std::vector<std::vector<const Halo*>> due;  ///< before each step; empty on a rank alone
   };
+
+  void list_tiles(const Hierarchy<Real>& hierarchy);
+  Plan prepared(const Grid& grid, const std::vector<kernels::Step>& steps);
 
   const Plan& plan_for(Pace pace) const {
     return pace != Pace::careful && sawtooth_ ? *sawtooth_ : symmetric_;
@@ -32,6 +40,8 @@ class Multigrid {
   Splitting<Real> splitting_;
   kernels::Launch launch_;
   std::optional<AggregationCycle<Real, Real>> below_seams_;
+  std::vector<std::vector<int>> lists_;
+  std::map<Parcel, Halo> halos_;
   std::vector<LevelTiles> levels_;
   std::vector<std::string> level_names_;
   Plan symmetric_;

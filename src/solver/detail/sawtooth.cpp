@@ -21,7 +21,7 @@ class Sawtooth {
 
   /// With `from_zero`, u counts as zero on this level and all below it.
   void cycle(int level, Visit visit, bool from_zero) {
-    const TileSet& all = levels_[level].all;
+    const CycleTiles& all = levels_[level].all;
     if (level == 0 || levels_[level].is_seam_level)
       return list_.solve_coarsest(levels_, level, options_.coarsest_sweeps,
                                   options_.omega.value_or(1.1), from_zero);
@@ -45,7 +45,7 @@ class Sawtooth {
   /// values of linear interpolation, and a black one at ω = 1 does the same for the black cells. In
   /// fewer dimensions the first ω is half their number.
   void interpolate(int level, bool from_zero, bool fas) {
-    const TileSet& all = levels_[level].all;
+    const CycleTiles& all = levels_[level].all;
     if (from_zero) {
       list_.add(Operation::prolong_from_zero, level, all,
                 4.0 / std::max(levels_[level].dimensions, 1));

@@ -4,6 +4,7 @@
 #include "octomg/discretization/detail/face_velocity.hpp"
 #include "octomg/discretization/detail/walls.hpp"
 #include "octomg/solver/detail/engine.hpp"
+#include "octomg/solver/solver.hpp"
 
 namespace octomg::detail {
 
@@ -34,6 +35,10 @@ struct SolverState {
     require_size(name, field.size(), discrete().grid.cell_count(), "cells");
   }
 };
+
+/// Solver::sample, but of points in this rank's own cells, and not collective.
+std::vector<double> sample_own(const Solver& solver, const Array<const double>& field,
+                               const std::vector<Vec3>& points);
 
 void clear_outside_fluid(const Discretization& discrete, const CellField& p);
 

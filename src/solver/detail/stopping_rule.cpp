@@ -21,7 +21,7 @@ StoppingRule<Real>::StoppingRule(const LeafOperator<Real>& a, const Discretizati
       x_(x),
       tolerance_(options.tolerance),
       flux_bound_(std::max(1e-4, 100 * tolerance_)),
-      root_(std::sqrt(static_cast<double>(a.grid().cell_count()))),
+      root_(std::sqrt(static_cast<double>(a.grid().whole().cell_count()))),
       aim_(tolerance_),
       sources_(std::max(rhs.norms.one - discrete.links.gross_offset, 0.0)),
       level_{0, root_ * (a.unit() / rhs.norms.two), root_ / rhs.norms.two} {

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,9 @@ class ArraySolver:
 
     `boundary` is as in a case, {"all": {"dirichlet": 0}}, and a value there may be an array over
     its side. `options` are the keys of a case's [solver] table.
+
+    With `comm`, an mpi4py communicator, the arrays are this rank's piece of `global_shape`, from
+    the cell `first` on. Every call is then collective, and raises on all ranks or on none.
     """
 
     def __init__(
@@ -56,6 +60,9 @@ class ArraySolver:
         boundary: Boundaries | None = None,
         periodic: Sequence[str | int] = (),
         progress: Progress | None = None,
+        comm: Any = None,
+        global_shape: Sequence[int] | None = None,
+        first: Sequence[int] = (),
         **options: Any,
     ) -> None:
         if not 1 <= len(shape) <= 3:
@@ -66,11 +73,15 @@ class ArraySolver:
             )
         self.shape, self.spacing = tuple(map(int, shape)), float(spacing)
         self.result: Result | None = None  #: of the last solve
-        cells = three("shape", self.shape, 1)
+        if (comm is None) != (global_shape is None):
+            raise InputError("comm and global_shape go together")
+        count = three("shape", self.shape, 1)
+        cells = count if global_shape is None else three("global_shape", global_shape, 1)
         domain = _core.Domain(
             cells, [0, 0, 0], [n * self.spacing for n in cells], periodic_axes(periodic)
         )
-        self._grid = _core.Grid.build(domain, [])
+        handle = None if comm is None else comm.py2f()
+        self._domain = _core.PieceDomain.of(domain, handle, three("first", first, 0), count)
         self._given = {
             "beta": beta,
             "alpha": alpha,
@@ -80,9 +91,21 @@ class ArraySolver:
             "fixed": fixed,
             "boundary": boundary,
         }
-        problem, self._held = self._posed(self._given)
-        self._core = _core.ArraySolver.set_up(self._grid, problem, toml.document(options), progress)
         self._lock = threading.Lock()
+        with self._together():
+            problem, self._held = self._posed(self._given)
+            table = toml.document(options)
+            self._core = _core.ArraySolver.set_up(self._domain, problem, table, progress)
+
+    @contextmanager
+    def _together(self) -> Iterator[None]:
+        """One thread at a time. The other ranks hear of an exception at their next call."""
+        with self._lock:
+            try:
+                yield
+            except Exception as error:
+                self._domain.fail(str(error))
+                raise
 
     def _fitted(self, name: str, value: Any) -> Any:
         array = as_floats(name, value)
@@ -101,27 +124,27 @@ class ArraySolver:
         solids = [] if level_set is None else [Solid(level_set, **(given["surface"] or {}))]
         if beta is None or alpha is None:
             raise InputError("beta and alpha must be numbers or arrays, and not None")
-        if not np.all(as_array("beta", given["beta"])):
+        if self._domain.any(not np.all(as_array("beta", given["beta"]))):
             solid = beta == 0 if solid is None else (beta == 0) | (solid != 0)
         problem = Problem(beta=beta, alpha=alpha, boundary=given["boundary"], solids=solids)._posed(
-            self._grid.domain, len(self.shape)
+            self._domain, len(self.shape)
         )
-        if solid is not None or fixed is not None:
+        if self._domain.any(solid is not None or fixed is not None):
             kinds = (
                 np.zeros(self.shape, np.int32) if solid is None else (solid != 0).astype(np.int32)
             )
             if fixed is not None:
                 kinds[~np.isnan(fixed)] = 2
-            values = as_function("fixed", 0 if fixed is None else fixed, self._grid.domain)
-            problem.set_cell_kinds(self._grid, as_block(kinds), values)
+            values = as_function("fixed", 0 if fixed is None else fixed, self._domain)
+            self._domain.set_cell_kinds(problem, as_block(kinds), values)
         return problem, None if fixed is None else fixed.copy()
 
     def update(self, **changes: Any) -> None:
         """Replaces any of the arguments from `beta` to `boundary`, and reads the others again."""
         if unknown := changes.keys() - self._given.keys():
             raise TypeError(f"update takes {', '.join(self._given)}, and not {', '.join(unknown)}")
-        problem, held = self._posed(self._given | changes)
-        with self._lock:
+        with self._together():
+            problem, held = self._posed(self._given | changes)
             self._core.update(problem)
             self._given, self._held = self._given | changes, held
 
@@ -133,12 +156,12 @@ class ArraySolver:
 
     def solve(self, source: ArrayLike = 0.0, guess: ArrayLike | None = None) -> Floats:
         """Returns p, which is 0 in solids. Where nothing fixes its level, its mean is 0."""
-        p = np.empty(self.shape) if guess is None else self._fitted("guess", guess).copy()
-        with self._lock:
+        with self._together():
+            p = np.empty(self.shape) if guess is None else self._fitted("guess", guess).copy()
             result = self._core.solve(
                 as_block(self._fitted("source", source)), as_block(p), guess is not None
             )
-            return self._finished(result, p)
+        return self._finished(result, p)
 
     def project(self, *velocity: ArrayLike) -> tuple[Floats, ...]:
         """Returns a staggered velocity less β∇p, which is free of divergence, and then p.
@@ -146,6 +169,17 @@ class ArraySolver:
         Each component is on its own faces, with one entry more along its axis. What it has on a
         wall is the inflow there.
         """
+        with self._together():
+            parts = self._components(velocity)
+            p = np.empty(self.shape)
+            flat = [
+                np.zeros(np.add(as_block(p).shape, np.eye(3, dtype=int)[n]))
+                for n in range(len(parts), 3)
+            ]
+            result = self._core.project(*map(as_block, [*parts, *flat, p]))
+        return (*parts, self._finished(result, p))
+
+    def _components(self, velocity: Sequence[ArrayLike]) -> list[Floats]:
         if len(velocity) != len(self.shape):
             raise InputError(
                 f"the velocity has {len(velocity)} components; expected {len(self.shape)}"
@@ -154,14 +188,7 @@ class ArraySolver:
         if any(part.ndim != len(parts) for part in parts):
             shapes = [part.shape for part in parts]
             raise InputError(f"the velocity has the shapes {shapes}; expected {len(parts)} axes")
-        p = np.empty(self.shape)
-        flat = [
-            np.zeros(np.add(as_block(p).shape, np.eye(3, dtype=int)[n]))
-            for n in range(len(parts), 3)
-        ]
-        with self._lock:
-            result = self._core.project(*map(as_block, [*parts, *flat, p]))
-            return (*parts, self._finished(result, p))
+        return parts
 
     @property
     def fluxes(self) -> dict[str, float]:

@@ -130,6 +130,8 @@ def as_function(
 
         return _core.Function.callable(evaluate).named(name)
     array = as_floats(name, value)
+    if isinstance(domain, _core.PieceDomain) and array.ndim <= 3:
+        return domain.function(name, as_block(array), is_shape)
     if array.ndim == 0:
         return _core.Function(float(array)).named(name)
     if domain is None or array.ndim > 3:

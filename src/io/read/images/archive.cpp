@@ -33,7 +33,8 @@ zip_stat_t member_named(zip_t* archive, const std::string& name, const std::stri
 }
 
 /// libtiff jumps about in a file, so that is unpacked first.
-LabelImage read_packed_tiff(const std::string& name, const ByteSource& read, zip_uint64_t size) {
+LabelImage read_packed_tiff(const std::string& name, const ByteSource& read, zip_uint64_t size,
+                            const LabelImage::Chooser& choose) {
   if (static_cast<double>(size) > detail::host_memory_capacity() / 8)
     throw LimitError(fmt::format(
         "{}: would unpack to {:.3g} GB, which is too large to solve here; crop the image", name,
@@ -48,12 +49,13 @@ LabelImage read_packed_tiff(const std::string& name, const ByteSource& read, zip
     is_written = count <= size && std::fwrite(block.data(), 1, count, file.get()) == count;
   if (!is_written || std::fflush(file.get()) != 0 || lseek(fileno(file.get()), 0, SEEK_SET) != 0)
     refuse_image(name, "cannot be unpacked into a temporary file");
-  return open_tiff(name, dup(fileno(file.get()))).whole(name);
+  return open_tiff(name, dup(fileno(file.get()))).image(name, choose);
 }
 
 }  // namespace
 
-LabelImage read_archive(const std::filesystem::path& path, const std::string& key) {
+LabelImage read_archive(const std::filesystem::path& path, const std::string& key,
+                        const LabelImage::Chooser& choose) {
   const std::string name = path.string();
   const std::unique_ptr<zip_t, void (*)(zip_t*)> archive(
       zip_open(path.c_str(), ZIP_RDONLY, nullptr), zip_discard);
@@ -67,8 +69,9 @@ LabelImage read_archive(const std::filesystem::path& path, const std::string& ke
     if (done < 0) refuse_image(name, fmt::format("is damaged: {}", zip_file_strerror(file.get())));
     return static_cast<std::size_t>(done);
   };
-  if (lower_extension(member.name) != ".npy") return read_packed_tiff(name, read, member.size);
-  LabelImage image = read_npy(name, read);
+  if (lower_extension(member.name) != ".npy")
+    return read_packed_tiff(name, read, member.size, choose);
+  LabelImage image = read_npy(name, read, choose);
   char beyond = 0;
   read(&beyond, 1);  // the checksum is tested at the end
   return image;

@@ -35,9 +35,11 @@ LabelImage::Shape padded_shape(const std::string& name, std::vector<std::int64_t
 /// Bare samples, the last axis fastest unless `is_fortran`.
 void read_samples(const std::string& name, const ByteSource& read, SampleType type, bool is_fortran,
                   LabelImage& image);
-LabelImage read_npy(const std::string& name, const ByteSource& read);
+LabelImage read_npy(const std::string& name, const ByteSource& read,
+                    const LabelImage::Chooser& choose = {});
 /// An .npz file, or any zip archive with an array or a TIFF file in it.
-LabelImage read_archive(const std::filesystem::path& path, const std::string& key);
+LabelImage read_archive(const std::filesystem::path& path, const std::string& key,
+                        const LabelImage::Chooser& choose);
 
 /// Pictures of one size, in a file or several.
 struct PictureStack {
@@ -46,11 +48,13 @@ struct PictureStack {
   std::function<void(LabelImage& image, std::int64_t first)> read_into;
 
   /// A single page is a flat image.
-  LabelImage whole(const std::string& name) const {
-    LabelImage image(name, pages > 1 ? LabelImage::Shape{pages, rows, columns}
-                                     : LabelImage::Shape{rows, columns, 1});
-    read_into(image, 0);
-    return image;
+  LabelImage image(const std::string& name, const LabelImage::Chooser& choose) const {
+    LabelImage made(
+        name,
+        pages > 1 ? LabelImage::Shape{pages, rows, columns} : LabelImage::Shape{rows, columns, 1},
+        choose);
+    read_into(made, 0);
+    return made;
   }
 };
 

@@ -93,7 +93,8 @@ void read_samples(const std::string& name, const ByteSource& read, SampleType ty
   }
 }
 
-LabelImage read_npy(const std::string& name, const ByteSource& read) {
+LabelImage read_npy(const std::string& name, const ByteSource& read,
+                    const LabelImage::Chooser& choose) {
   std::array<char, 12> start{};
   if (read(start.data(), 10) != 10 || std::memcmp(start.data(), "\x93NUMPY", 6) != 0)
     refuse_image(name, "is not a NumPy array file");
@@ -112,7 +113,7 @@ LabelImage read_npy(const std::string& name, const ByteSource& read) {
   for (std::int64_t count = 0; words >> count;) counts.push_back(count);
   if (!words.eof()) refuse_image(name, "has a damaged header, with no shape");
   const SampleType type = SampleType::named(name, value_in(name, header, "descr", '\'', '\''));
-  LabelImage image(name, padded_shape(name, counts));
+  LabelImage image(name, padded_shape(name, counts), choose);
   read_samples(name, read, type, header.find("True") != std::string::npos, image);
   return image;
 }
