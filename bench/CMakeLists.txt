@@ -15,6 +15,12 @@ set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(octomg_bench PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(octomg_bench PRIVATE octomg_paper benchmark::benchmark)
 
+if(OCTOMG_MPI)
+  add_executable(octomg_ranks_bench ranks/main.cpp)
+  octomg_configure(octomg_ranks_bench)
+  target_link_libraries(octomg_ranks_bench PRIVATE octomg_paper octomg_io octomg::mpi)
+endif()
+
 if(OCTOMG_BUILD_PEERS)
   find_package(MPI REQUIRED COMPONENTS CXX)
   find_path(HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre REQUIRED)

@@ -1,6 +1,8 @@
 // solve/METHOD/GRID/PROBLEM/LEVELS/PRECISION: full solves to 1e-6 from zero.
 // media/METHOD/MEDIUM/CONTRAST/CELLS: the same through a hard medium.
 // launches/METHOD/GRID/LEVELS: what one iteration asks of the device.
+#include <numeric>
+
 #include "media.hpp"
 #include "octomg/core/detail/profiler.hpp"
 #include "octomg/core/detail/text.hpp"

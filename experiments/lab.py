@@ -14,7 +14,7 @@ Measured = dict[str, Any]
 
 # The driver's own arguments. Any other setting is a key of a case file's [solver] table.
 DRIVER_KEYS = {"problem", "grid", "level", "band", "rhs", "repeats", "track", "slice", "contrast"}
-DRIVER_KEYS |= {"sampling", "least_area", "floor_area"}
+DRIVER_KEYS |= {"sampling", "least_area", "floor_area", "ranks"}
 
 # How the paper's authors ran their two problems.
 SINUSOID = {"problem": "sinusoid", "cycle": "V", "krylov": "pcg", "omega": 1, "stop": "residual"}

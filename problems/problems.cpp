@@ -106,6 +106,18 @@ Grid make_grid(Shape shape, int level, double band) {
                                  : Grid(cube, {Refinement::surface(level_set(shape), 2, band)});
 }
 
+Grid shared_grid(Shape shape, int level, const Ranks& ranks) {
+  const int cells = 8 << level;
+  std::vector<Refinement> rules;
+  Problem shapes;
+  if (shape != Shape::uniform) {
+    rules.push_back(Refinement::surface(level_set(shape), 2, Tank::band));
+    shapes.solids.emplace_back(level_set(shape));
+  }
+  const Grid whole({{cells, cells, cells}}, shared_out(rules, ranks), cells_that_fit(ranks));
+  return distributed(whole, ranks, shapes);
+}
+
 Array<CellKind> wall_cells(const Grid& grid, bool open_top) {
   auto kinds = detail::filled("wall_cells", grid.cell_count(), CellKind::fluid);
   const GridView view = grid.view();

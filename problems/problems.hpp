@@ -15,6 +15,9 @@ Function level_set(Shape shape);
 /// The unit cube with 8·2^level cells a side, and two more levels along the shape's surface.
 Grid make_grid(Shape shape, int level, double band = 0);
 
+/// Collective: this rank's part of the grid of a Tank, or of a uniform one.
+Grid shared_grid(Shape shape, int level, const Ranks& ranks);
+
 /// The outermost layer of base-level cells is solid, but for the top one if that is open to air.
 Array<CellKind> wall_cells(const Grid& grid, bool open_top);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <iostream>
 #include <map>
+#include <sstream>
 
 #include "apertures.hpp"
 #include "media.hpp"
@@ -14,6 +15,7 @@
 #include "octomg/io/read/case_file.hpp"
 #include "octomg/io/write/report.hpp"
 #include "problems.hpp"
+#include "traffic.hpp"
 
 namespace {
 
@@ -21,7 +23,8 @@ using namespace octomg;
 
 struct Request {
   std::map<std::string, std::string> values = {
-      {"problem", "sinusoid"},  // grid, laplacian, sinusoid, tank, dirichlet, or a medium
+      {"problem", "sinusoid"},  // grid, laplacian, sinusoid, tank, dirichlet, traffic, or a medium
+      {"ranks", "8"},           // for the traffic, as 8,64,512
       {"contrast", "1e6"},      // of a medium
       {"grid", "uniform"},      // uniform, sphere or star
       {"level", "2"},           // of the base
@@ -149,13 +152,42 @@ void measure_medium(const Request& request, int cells, const Options& options) {
   put("fluxes", {-fluxes.boundary[x_min], fluxes.boundary[x_max]});
 }
 
+/// Of the Dirichlet box on a uniform grid, and of the tank on the others.
+void count_traffic(const Request& request, const Grid& grid, paper::Shape shape) {
+  const study::TrafficCounter counter(grid, shape == paper::Shape::uniform
+                                                ? paper::DirichletBox::problem()
+                                                : paper::Tank::problem(grid, shape));
+  std::istringstream words(request["ranks"]);
+  std::cout << ",\n\"traffic\": [";
+  const char* comma = "";
+  for (std::string word; std::getline(words, word, ','); comma = ",") {
+    const int ranks = std::stoi(word);
+    if (ranks < 2 || ranks > 1 << 20) throw InputError("ranks must be from 2 to 1048576");
+    const study::Traffic traffic = counter.on(ranks);
+    std::cout << comma << "{\"ranks\": " << ranks;
+    put("imbalance_by_level", traffic.imbalance_by_level);
+    put("imbalance", traffic.imbalance);
+    put("messages", traffic.messages);
+    put("bytes", traffic.bytes);
+    put("critical_messages", traffic.critical_messages);
+    put("critical_bytes", traffic.critical_bytes);
+    put("collectives", traffic.collectives);
+    put("gathered_bytes", traffic.gathered_bytes);
+    put("visits", traffic.visits);
+    put("critical_visits", traffic.critical_visits);
+    std::cout << '}';
+  }
+  std::cout << ']';
+}
+
 void run(const Request& request) {
   const std::string& problem = request["problem"];
   const paper::Shape shape = paper::shape_named(request["grid"]);
-  const double band = request["band"].empty() ? (problem == "tank" ? paper::Tank::band : 0)
-                                              : std::stod(request["band"]);
+  const double band = request["band"].empty()
+                          ? (problem == "tank" || problem == "traffic" ? paper::Tank::band : 0)
+                          : std::stod(request["band"]);
   const Grid grid = paper::make_grid(shape, std::clamp(std::stoi(request["level"]), 0, 16), band);
-  std::cout.precision(9);
+  std::cout.precision(12);
   std::cout << "{\"backend\": \"" << ExecutionSpace::name() << '"';
   put("threads", kernels::concurrency());
   put("leaf_tiles", grid.tile_count());
@@ -167,6 +199,8 @@ void run(const Request& request) {
     options.on_iteration = [&](int, double) { track.push_back(tracked ? tracked() : NAN); };
   if (problem == "grid") {
     measure_grid(request, grid);
+  } else if (problem == "traffic") {
+    count_traffic(request, grid, shape);
   } else if (problem == "laplacian") {
     const paper::LaplacianErrors errors = paper::laplacian_errors(grid, options);
     put("printed", errors.printed);
@@ -190,9 +224,10 @@ void run(const Request& request) {
   } else if (paper::is_medium(problem)) {
     measure_medium(request, grid.domain().cells.x, options);
   } else {
-    throw InputError("the problem \"" + problem +
-                     "\" is not known; expected grid, laplacian, sinusoid, tank, dirichlet or a "
-                     "medium, such as islands");
+    throw InputError(
+        "the problem \"" + problem +
+        "\" is not known; expected grid, laplacian, sinusoid, tank, dirichlet, traffic or a "
+        "medium, such as islands");
   }
   put("track", track);
   std::cout << "}\n";

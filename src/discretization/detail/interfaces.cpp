@@ -40,9 +40,13 @@ void add_cut_faces(const GridView& grid, const Materials::Placed& shape,
       unchecked_values(shape.material.level_set, points, 2 * grid.cell_size(0));
   for (std::size_t k = 0; k < near.size(); ++k) {
     const double* const phi = &values[7 * k];
-    const Vec3 slope = Vec3{phi[2] - phi[1], phi[4] - phi[3], phi[6] - phi[5]} / (2 * step);
-    if (!(std::abs(phi[0]) < 0.75 * norm(slope))) continue;
     const auto& [cell, other, side] = links[near[k]].pair;
+    // A single layer of cells sees only the curve in which the surface meets it.
+    const auto rise = [&, is_base = grid.topology[cell.tile].level == grid.base_level](int axis) {
+      return is_base && grid.base_cells[axis] == 1 ? 0 : phi[2 * axis + 2] - phi[2 * axis + 1];
+    };
+    const Vec3 slope = Vec3{rise(0), rise(1), rise(2)} / (2 * step);
+    if (!(std::abs(phi[0]) < 0.75 * norm(slope))) continue;
     taken[near[k]] = true;
     faces.push_back({is_high(side) != 0 ? cell : other, axis_of(side), links[near[k]].beta,
                      slope / norm(slope), phi[0] / norm(slope)});
@@ -95,19 +99,32 @@ struct FitGradients {
   KOKKOS_FUNCTION void operator()(Index n) const {
     const CutFace face = faces[n];
     const CellAt above = grid.beside(face.below, 2 * face.axis + 1);
-    const bool is_sound = fit(face, fits[n]) && open.area(face.below, 2 * face.axis + 1) == 1;
+    const CellAt hosts[2] = {host_of(face, face.below), host_of(face, above)};
+    const bool is_sound = fit(face, fits[n]) && open.area(face.below, 2 * face.axis + 1) == 1 &&
+                          can_host(face, hosts[0]) && can_host(face, hosts[1]);
     const double h = is_sound ? grid.size_in(above.tile) : 0;
     const double conducting = h * (face.high - face.low) * share_of_high(face);
     const double rest = h * (face.low - face.link_beta);
     // Where the link is in the high β and the face too, the two cancel.
-    deposits[4 * n] = {host_of(face, face.below), n, -conducting};
+    deposits[4 * n] = {hosts[0].index(), n, -conducting};
     deposits[4 * n + 1] = {face.below.index(), n, -rest};
-    deposits[4 * n + 2] = {host_of(face, above), n, conducting};
+    deposits[4 * n + 2] = {hosts[1].index(), n, conducting};
     deposits[4 * n + 3] = {above.index(), n, rest};
   }
 
   OCTOMG_INLINE bool is_high_in(const CutFace& face, CellAt cell) const {
     return betas[cell.index()] / face.low > face.high / betas[cell.index()];
+  }
+
+  /// Whether the cell is of neither of the face's two media.
+  OCTOMG_INLINE bool is_foreign(const CutFace& face, CellAt cell) const {
+    const double ratio = betas[cell.index()] / (is_high_in(face, cell) ? face.high : face.low);
+    return ratio > 2 || ratio < 0.5;
+  }
+
+  /// At a high contrast the conducting side's flux would swamp a cell of the other.
+  OCTOMG_INLINE bool can_host(const CutFace& face, CellAt cell) const {
+    return !is_foreign(face, cell) && (is_high_in(face, cell) || face.high < 4 * face.low);
   }
 
   /// A fluid cell of the same size across an open face, or none.
@@ -120,13 +137,13 @@ struct FitGradients {
     return counts ? next : CellAt{no_tile, {}};
   }
 
-  OCTOMG_INLINE Index host_of(const CutFace& face, CellAt cell) const {
+  OCTOMG_INLINE CellAt host_of(const CutFace& face, CellAt cell) const {
     const Vec3 size{fabs(face.normal.x), fabs(face.normal.y), fabs(face.normal.z)};
     const int axis = size.x > size.y ? (size.x > size.z ? 0 : 2) : (size.y > size.z ? 1 : 2);
     CellAt host = cell;
-    for (int n = 0; n < 2 && host.tile != no_tile && !is_high_in(face, host); ++n)
+    for (int n = 0; n < 3 && host.tile != no_tile && !is_high_in(face, host); ++n)
       host = stepped(host, axis, face.normal[axis] > 0 ? 1 : -1);
-    return (host.tile == no_tile ? cell : host).index();
+    return host.tile == no_tile ? cell : host;
   }
 
   OCTOMG_INLINE static double share_of_high(const CutFace& face) {
@@ -140,7 +157,8 @@ struct FitGradients {
   }
 
   /// Least squares, weighted by β, for p = c + g·(along the interface) + q·(across it)/β. It fails
-  /// where the cells do not bear out the plane, as in a thin layer or at a corner.
+  /// where the cells do not bear out the plane, as in a thin layer, at a corner or by a third
+  /// medium.
   OCTOMG_INLINE bool fit(const CutFace& face, Interfaces::Fit& out) const {
     const Vec3 projected = Vec3{}.with(face.axis, 1) - face.normal * face.normal[face.axis];
     const Vec3 first = projected / norm(projected);
@@ -162,6 +180,7 @@ struct FitGradients {
       out.cells[n] = (exists ? cell : face.below).index();
       is_plane =
           is_plane && (!exists || fabs(height) < 0.45 || is_high_in(face, cell) == (height > 0));
+      is_plane = is_plane && !(exists && is_foreign(face, cell));
       weights[n] = exists ? betas[cell.index()] / face.high : 0;
       terms[n][0] = 1;
       terms[n][1] = height * face.low / betas[out.cells[n]];

@@ -144,7 +144,7 @@ void combine_directions(const GraphLevel& level) {
   double* const x = level.x.data();
   const double* const y = data_or_null(level.second);
   const double* const product = level.spare.data();
-  if (y != nullptr) {
+  if (level.takes_two_steps) {
     sum_over_bundles(
         "octomg::dot_sparse", level, totals + 2, KOKKOS_LAMBDA(int bundle) {
           Sums<double> sums;

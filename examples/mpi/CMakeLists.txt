@@ -1,0 +1,11 @@
+cmake_minimum_required(VERSION 3.21)
+project(pieces C CXX Fortran)
+
+find_package(octomg REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C Fortran)
+add_executable(boxes boxes.cpp)
+target_link_libraries(boxes PRIVATE octomg::mpi)
+add_executable(slabs_c slabs.c)
+target_link_libraries(slabs_c PRIVATE octomg::c_mpi MPI::MPI_C)
+add_executable(slabs_fortran slabs.f90)
+target_link_libraries(slabs_fortran PRIVATE octomg::fortran_mpi MPI::MPI_Fortran)
