@@ -1,7 +1,7 @@
 """Scaling over ranks: counts, and a model made from them.
 
-Real grids are partitioned, and what an ordinary iteration would send is counted; no rank is run. The
-times are modelled. Each step takes as long as its busiest rank, at the rate of one core of this
+Real grids are partitioned, and what an ordinary iteration would send is counted; no rank is run.
+The times are modelled. Each step takes as long as its busiest rank, at the rate of one core of this
 machine. A message costs 1.5 microseconds and its bytes at 1 GB/s, which is a core's share of a
 network card, and a collective call costs log₂(ranks) such messages. Nothing overlaps.
 """

@@ -9,9 +9,9 @@ import pyvista
 import scipy.ndimage
 import tifffile
 from harness import CASES, grid
+from mpirun import report_alone, report_on
 from PIL import Image
 from random_cases import random_case
-from ranks import report_alone, report_on
 
 COUNTS = (1, 2, 3, 4, 7)
 EXAMPLES = [
@@ -59,25 +59,31 @@ def test_more_ranks_than_tiles(case):
     assert alone["leaf_tiles"] == 2
 
 
-@pytest.mark.parametrize(
-    "option", ["cycle=V", "correction=standard", "junction=direct", "form=device", "krylov=pcg"]
-)
+FIN = """
+    [[solid]]
+    level_set = "max(abs(x + 0.3*y - 0.66) - 0.012, abs(z - 0.5) - 0.3, abs(y - 0.5) - 0.3)"
+    refine = 1
+    [equation]
+    source = "x*y"
+    [boundary]
+    y_min = { dirichlet = 0 }
+    [solver]
+    split_cells = true
+    precision = "double"
+"""
+
+
+@pytest.mark.parametrize("option", ["cycle=V", "junction=direct", "form=device", "krylov=pcg"])
 def test_the_cycle_does_not_depend_on_the_ranks(case, option):
-    """With a fin, whose split cells have rows on both sides of the cuts."""
-    text = """
-        [[solid]]
-        level_set = "max(abs(x + 0.3*y - 0.66) - 0.012, abs(z - 0.5) - 0.3, abs(y - 0.5) - 0.3)"
-        refine = 1
-        [equation]
-        source = "x*y"
-        [boundary]
-        y_min = { dirichlet = 0 }
-        [solver]
-        split_cells = true
-        precision = "double"
-    """
-    alone, shared = check_alike(3, case(text, grid(48)), "--set", f"solver.{option}")
+    """The fin's split cells have rows on both sides of the cuts."""
+    alone, shared = check_alike(3, case(FIN, grid(48)), "--set", f"solver.{option}")
     assert shared["history"] == pytest.approx(alone["history"], 1e-5)
+
+
+def test_nor_does_the_baseline_that_is_too_weak_to_converge(case):
+    words = ["solve", case(FIN + 'correction = "standard"\nmax_iterations = 6\n', grid(48))]
+    alone, shared = (report_on(count, *words, status=1)["history"] for count in (1, 3))
+    assert len(alone) == 6 and shared == pytest.approx(alone, 1e-5)
 
 
 def test_sealed_regions_that_span_ranks(case):

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from harness import CASES, grid
-from ranks import MPIRUN, PROGRAM, on_ranks, report_on, run
+from mpirun import MPIRUN, PROGRAM, on_ranks, report_on, run
 
 HELD = "[boundary]\nall = { dirichlet = 0 }\n"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from harness import BUILD, ROOT, run
-from ranks import on_ranks
+from mpirun import on_ranks
 
 
 def succeeded(done):
@@ -71,7 +71,7 @@ def test_the_study_counts_what_a_real_run_sends(grid, level, count):
     counted = json.loads(succeeded(run(BUILD / "octomg_experiment", *words, env=environment)))
     for key in ("messages", "bytes", "collectives", "imbalance"):
         assert counted["traffic"][0][key] == pytest.approx(real[key], 1e-10), key
-    assert real["messages"] > 100 and real["imbalance"] < 1.1
+    assert real["messages"] > 100 and real["imbalance"] < 1.15  # all ranks repeat the small levels
 
 
 def test_the_slurm_script_with_a_stand_in_for_srun(tmp_path):
