@@ -47,7 +47,7 @@ Figures count(paper::Shape shape, int level, const Ranks& ranks) {
   };
   Posed posed(shape, level, ranks, options);
   posed.solver.solve(posed.b, posed.p);
-  const auto during = [&](std::int64_t Sent::*part) {
+  const auto during = [&](auto part) {
     return static_cast<double>(sent.at(1).*part - sent[0].*part);
   };
   return {{"messages", ranks.sum(during(&Sent::messages))},

@@ -11,7 +11,7 @@ using detail::Need;
 using detail::Parcel;
 
 void add(Traffic& to, const Traffic& more) {
-  for (double Traffic::*part :
+  for (const auto part :
        {&Traffic::messages, &Traffic::bytes, &Traffic::critical_messages, &Traffic::critical_bytes,
         &Traffic::collectives, &Traffic::gathered_bytes})
     to.*part += more.*part;

@@ -327,12 +327,12 @@ void Hierarchy<Real>::mark_tiles(const Discretization& discrete) {
   }
   marks_ = grid_.share().by_whole_tile(std::move(marks_));
   const Tree& tree = grid_.whole().tree();
-  for (bool Marks::*mark : {&Marks::is_cut, &Marks::is_irregular}) {
-    for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
-      for (int tile = tree.nodes[leaf].parent;
-           marks_[leaf].*mark && tile != no_tile && !(marks_[tile].*mark);
-           tile = tree.nodes[tile].parent)
-        marks_[tile].*mark = true;
+  for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
+    const Marks own = marks_[leaf];
+    for (int tile = tree.nodes[leaf].parent; own.is_irregular && tile != no_tile;
+         tile = tree.nodes[tile].parent) {
+      marks_[tile].is_irregular = true;
+      marks_[tile].is_cut = marks_[tile].is_cut || own.is_cut;
     }
   }
 }
