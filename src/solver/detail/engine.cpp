@@ -169,6 +169,7 @@ class EngineIn final : public Engine {
                         Start start, Result& result) {
     auto& cycle = operators_->aggregation;
     if (!cycle) cycle.emplace(operators_->hierarchy, options_);
+    rule.leave_flux_margin();
     const auto precondition = [&](auto u, auto b, Pace /*pace*/) { cycle->apply(u, b, true); };
     iteration<double>(a().grid())
         .solve({a(), regions, precondition, Pace::careful, false}, rule, x, start, result);

@@ -176,12 +176,13 @@ double StoppingRule<Real>::flux_error() const {
 template <class Real>
 template <class T>
 bool StoppingRule<Real>::fluxes_settle(Field<T> r) {
-  if (!watch_ || flux_error() <= flux_bound_) return true;
-  if (watch_->polished_error() > flux_bound_) return false;
+  const double bound = stalls_ == 0 ? flux_bound_ / flux_margin_ : flux_bound_;
+  if (!watch_ || flux_error() <= bound) return true;
+  if (watch_->polished_error() > bound) return false;
   stretch(polish_);
   replace_residual(r);
   watch_->observe_polished(discrete_.outflows(x_.data()));
-  return flux_error() <= flux_bound_;
+  return flux_error() <= bound;
 }
 
 template <class Real>

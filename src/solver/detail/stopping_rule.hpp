@@ -26,6 +26,9 @@ class StoppingRule {
   double residual() const { return sums_.norm / root_; }
   /// Whether a slow iteration would be done soon in any case.
   bool is_near_its_aim(double recurrence) const { return recurrence < 20 * aim_; }
+  /// For a cycle that depends on the ranks: their fluxes then agree to a tenth of the bound. The
+  /// margin lapses once rounding stalls the iteration.
+  void leave_flux_margin() { flux_margin_ = 20; }
 
   /// Sets r, and may move an x that is zero to a better start. With `trusts_recurrence` the true
   /// residual is not checked again, as in the paper.
@@ -65,7 +68,7 @@ class StoppingRule {
   RightHandSide rhs_;
   CellField x_;
   double tolerance_;
-  double flux_bound_;
+  double flux_bound_, flux_margin_ = 1;
   double root_;  ///< of the number of cells
   double aim_;   ///< the residual to reach: the tolerance, or less under an offset
   double sources_;
