@@ -38,6 +38,11 @@ def test_energy_never_rises_in_a_box(frames, text, cfl):
     assert max(after / before for before, after in pairwise(energy)) < 1.001
 
 
+def test_energy_does_not_come_back_when_the_first_particles_expire(frames):
+    energy = [f["kinetic_energy"] for f in frames(STIRRED + CUBE, grid(16), 24, 10, "flow.cfl=1")]
+    assert max(after / before for before, after in pairwise(energy)) < 1.001
+
+
 def test_a_wake_stays_bounded(frames):
     wake = frames(CUBE + STREAM, grid(32, 16, 16, h=1 / 16), 12, 1, "flow.cfl=2")
     assert all(0.9 < frame["kinetic_energy"] < 1.4 for frame in wake)

@@ -86,13 +86,13 @@ struct PullBack {
       for (int line = first; line < (on_host ? 64 : first + 1); ++line) {
         unrolled<3>([&](int axis) {
           for (int step = 0; step < 9; ++step)
-            most = greater(most,
-                           face(frame, brick, axis, side_cell(2 * axis, line).with(axis, step), u));
+            face(frame, brick, axis, side_cell(2 * axis, line).with(axis, step), u);
         });
         for (int x = 0; x < 8; ++x) {
           const Int3 cell{x, line & 7, line >> 3};
           const Quad* const at = brick + centre_index(cell);
           sharpened[CellAt{tile, cell}.index()] = sharpened_at(at);
+          most = greater(most, strain_at(at, frame.h));
         }
       }
       return most;
@@ -101,8 +101,8 @@ struct PullBack {
   }
 
   /// ∇d and ∇χ are the differences that the projection takes, so a uniform stream adds no swirl.
-  OCTOMG_INLINE double face(const TileFrame& frame, const Quad* brick, int axis, Int3 above,
-                            BrickReader& u) const {
+  OCTOMG_INLINE void face(const TileFrame& frame, const Quad* brick, int axis, Int3 above,
+                          BrickReader& u) const {
     const double h = frame.h;
     const bool is_first = above[axis] == 0 && bit_of(frame.ends, 2 * axis) != 0;
     const bool is_last = above[axis] == 8 && bit_of(frame.ends, 2 * axis + 1) != 0;
@@ -115,7 +115,19 @@ struct PullBack {
     if (frame.may_take_inflow) u0 = with_inflow(u0, origin, h);
     frame.faces[face_index(axis, above)] =
         u0[axis] + (dot(u0, change.vector()) - change.scalar()) * (1 / h);
-    return greater(fabs(change[0]), greater(fabs(change[1]), fabs(change[2]))) * (1 / h);
+  }
+
+  /// The largest entry of (TᵀT − I)/2. A rotation, as in a vortex's core, has none.
+  OCTOMG_INLINE static double strain_at(const Quad* at, double h) {
+    Vec3 columns[3];
+    double most = 0;
+    unrolled<3>([&](int a) {
+      columns[a] =
+          ((at[centre_stride(a)] - at[-centre_stride(a)]) * (0.5 / h)).vector().moved(a, 1);
+      for (int b = 0; b <= a; ++b)
+        most = greater(most, fabs(dot(columns[a], columns[b]) - int{a == b}) / 2);
+    });
+    return most;
   }
 
   OCTOMG_INLINE Vec3 with_inflow(Vec3 u, Vec3 origin, double h) const {

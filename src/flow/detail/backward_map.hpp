@@ -22,7 +22,7 @@ struct Inflows {
 
 struct PulledBack {
   FaceField velocity;
-  std::vector<double> strains;  ///< by leaf: the largest entry of ∇d
+  std::vector<double> strains;  ///< by leaf: how far the map has stretched or sheared its fluid
 };
 
 /// It also sharpens `map`, for the next step's spline.

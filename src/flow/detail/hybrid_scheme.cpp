@@ -14,6 +14,9 @@
 namespace octomg::detail {
 namespace {
 
+/// A window ends before its map passes this. From 0.5 on, a coarse grid can gain energy.
+constexpr double most_strain = 0.4;
+
 /// Nothing, if an inflow varies along its side.
 std::optional<Inflows> constant_inflows(const Domain& domain,
                                         const std::array<Boundary, 6>& sides) {
@@ -118,7 +121,10 @@ FaceField HybridScheme::arrive(const Discretization& discrete, const std::array<
     strain = std::max(strain,
                       discrete.cuts.slot(tile) == kernels::uniform_slot ? pulled.strains[tile] : 0);
   ++steps_;
-  if (steps_ >= options_.window || strain * (steps_ + 1) / steps_ > most_strain) steps_ = 0;
+  // Where many particles are about to go, the grid would take over with what they have since lost.
+  if (steps_ >= options_.window || strain * (steps_ + 1) / steps_ > most_strain ||
+      4 * born_before(swarm_, time + 2 * dt - options_.lifetime) > particles())
+    steps_ = 0;
   return pulled.velocity;
 }
 

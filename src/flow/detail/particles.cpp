@@ -11,6 +11,10 @@ using namespace kernels;
 
 constexpr Index particle_run = on_host ? 512 : 1;
 
+/// Errors grow as the fluid is stretched. So a particle forgets what it has over the grid's
+/// velocity within this much of ∫|∇u|dt.
+constexpr double memory_span = 0.6;
+
 /// A 3×3 matrix by its columns.
 struct Jacobian {
   Vec3 by_x, by_y, by_z;
@@ -51,7 +55,7 @@ struct Fly {
         const Vec3 own = particle.impulse + push.spline_at(particle.place).vector() * drive.last_dt;
         impulse =
             impulse +
-            (own - impulse) * greater(1 - Jacobian::of(start).size() * drive.dt / most_strain, 0.0);
+            (own - impulse) * greater(1 - Jacobian::of(start).size() * drive.dt / memory_span, 0.0);
       }
       steering.move_to(particle.place + start.value.vector() * (drive.dt / 2));
       const BrickReader::Slope middle = steering.spline_slope();
@@ -113,6 +117,16 @@ Flight fly(const Grid& grid, int level, const Drive& drive, const Array<Particle
     }
   }
   return flight;
+}
+
+Index born_before(const Swarm& swarm, double time) {
+  const auto particles = swarm.particles;
+  Index count = 0;
+  if (particles.size() == 0) return 0;
+  Kokkos::parallel_reduce(
+      "octomg::count_old_particles", Range(0, length(particles)),
+      KOKKOS_LAMBDA(Index n, Index & sum) { sum += particles(n).birth < time ? 1 : 0; }, count);
+  return count;
 }
 
 Swarm sorted(const Discretization& discrete, int level, double earliest,

@@ -7,10 +7,6 @@
 
 namespace octomg::detail {
 
-/// Errors grow as the fluid is stretched. So a particle forgets what it has over the grid's
-/// velocity within this much strain, and a window ends once its map has reached it.
-constexpr double most_strain = 0.6;
-
 struct Particle {
   Vec3 place;
   /// Less the gradients that the projections so far have found, so that it shares the grid's gauge.
@@ -34,6 +30,8 @@ struct Swarm {
 /// those born before `earliest`. `gradients` follow their particles, unless they are empty.
 Swarm sorted(const Discretization& discrete, int level, double earliest,
              const Array<Particle>& particles, Array<ImpulseGradient>& gradients);
+
+Index born_before(const Swarm& swarm, double time);
 
 /// The cells on `level` that are near a solid and hold no particle.
 struct Vacancies {
