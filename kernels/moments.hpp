@@ -44,6 +44,15 @@ struct Moments {
     });
   }
 
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(b[tile]);
+    ahead.flags(matrix, tile);
+    if (moment != Moment::products) return;
+    ahead.cells(x[tile]);
+    ahead.cells(r[tile]);
+  }
+
   template <class Row, class Stencil, class Pack>
   OCTOMG_INLINE void add(Row row, const Stencil& a, int tile, int phase, Sums<Pack>& sum) const {
     const Pack rest = level.residual(row, a, b[tile], phase);

@@ -33,10 +33,11 @@ constexpr int empty_slot = -2;    ///< no active cell: no kernel visits the tile
 template <class Real>
 struct alignas(16) TileStencil {
   int slot = empty_slot;
-  Real weight = 0;         ///< of a uniform or walled tile
-  Real extra = 0;          ///< of a uniform tile, where it is all volume term
-  bool is_shared = false;  ///< an earlier tile has the same slot, so it is likely to be in cache
-  std::uint8_t walls = 0;  ///< by side, if the tile is uniform but for these sides of the domain
+  Real weight = 0;            ///< of a uniform or walled tile
+  Real extra = 0;             ///< of a uniform tile, where it is all volume term
+  bool is_shared = false;     ///< an earlier tile has the same slot, so it is likely to be in cache
+  std::uint8_t walls = 0;     ///< by side, if the tile is uniform but for these sides of the domain
+  bool has_no_extra = false;  ///< its record's d is zero throughout, as far from the boundary
 };
 
 /// The stencil of a tile with constant coefficients. Its weights are 1, times a common scale.
@@ -103,6 +104,7 @@ template <class Value, class Real>
 struct StoredStencil {
   static constexpr Value scale = 1;
   const TileCoefficients<Real>* stored;
+  const TileCoefficients<Real>* with_extra = stored;  ///< any record with the same d
 
   template <class Row>
   OCTOMG_INLINE auto inner(Row row, int axis, int phase) const {
@@ -114,11 +116,11 @@ struct StoredStencil {
   }
   template <class Row>
   OCTOMG_INLINE auto extra(Row row, int phase) const {
-    return row.load(stored->extra, phase);
+    return row.load(with_extra->extra, phase);
   }
   template <class Row>
   OCTOMG_INLINE auto volume_term(Row row, int phase) const {
-    return row.load(stored->volume_term, phase);
+    return row.load(with_extra->volume_term, phase);
   }
   template <class Row>
   OCTOMG_INLINE auto flag(Row row, int bit) const {
@@ -132,6 +134,11 @@ struct Matrix {
   Topology topology;
   const TileStencil<Real>* stencils;
   const TileCoefficients<Real>* pool;
+  int zeros_slot = 0;  ///< all tiles with no d read it in this record, which then stays in cache
+
+  OCTOMG_INLINE const TileCoefficients<Real>* extra_of(const TileStencil<Real>& stencil) const {
+    return pool + (stencil.has_no_extra ? zeros_slot : stencil.slot);
+  }
 
   /// Calls f with the tile's stencil, so that f is compiled once for each kind.
   template <class Value, class F>
@@ -140,7 +147,7 @@ struct Matrix {
     if (stencil.slot < 0) {
       f(UniformStencil<Value>{stencil.weight, stencil.extra});
     } else {
-      f(StoredStencil<Value, Real>{pool + stencil.slot});
+      f(StoredStencil<Value, Real>{pool + stencil.slot, extra_of(stencil)});
     }
   }
 

@@ -49,6 +49,7 @@ struct Rescale {
   template <class Lookahead>
   void reads(Lookahead& ahead, int tile) const {
     ahead.cells(from[tile]);
+    ahead.flags(matrix, tile);
     if (to.leaves != nullptr) ahead.cells(to[tile]);
   }
 };

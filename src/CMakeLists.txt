@@ -74,6 +74,8 @@ find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(Threads REQUIRED)
 find_library(DEFLATE_LIBRARY deflate REQUIRED)
+find_library(ISAL_LIBRARY isal REQUIRED)
+find_path(ISAL_HEADERS isa-l/igzip_lib.h REQUIRED)
 find_package(TIFF REQUIRED)
 enable_language(C)  # FindHDF5 needs it
 find_package(HDF5 REQUIRED COMPONENTS C)
@@ -89,8 +91,8 @@ octomg_configure(octomg_io HOST_ONLY)
 target_include_directories(octomg_io PUBLIC ${include_root})
 target_link_libraries(octomg_io PRIVATE octomg_parsers assimp::assimp CLI11::CLI11 fmt::fmt $<LINK_ONLY:octomg>
   nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus Threads::Threads ZLIB::ZLIB ${DEFLATE_LIBRARY} ${ZIP_LIBRARY}
-  TIFF::TIFF HDF5::HDF5)
-target_include_directories(octomg_io SYSTEM PRIVATE ${ZIP_HEADERS} ${DEFLATE_HEADERS} ${STB_HEADERS})
+  ${ISAL_LIBRARY} TIFF::TIFF HDF5::HDF5)
+target_include_directories(octomg_io SYSTEM PRIVATE ${ZIP_HEADERS} ${DEFLATE_HEADERS} ${ISAL_HEADERS} ${STB_HEADERS})
 set_source_files_properties(io/pictures/stb.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Most of it is not hot, and these libraries are slow to optimise.
 set_source_files_properties(io/arguments.cpp io/write/report.cpp io/read/case_file.cpp io/read/toml_reader.cpp

@@ -39,7 +39,7 @@ class Lookahead {
     extra_.lines = lines_of<Real>(colour == both_colours ? tile_cells : tile_cells / 2);
     if (stencil.slot < 0 || stencil.is_shared) return;
     weights_.first = bytes(matrix.pool[stencil.slot].weight);
-    extra_.first = bytes(matrix.pool[stencil.slot].extra + (colour == black ? tile_cells / 2 : 0));
+    extra_.first = bytes(matrix.extra_of(stencil)->extra + (colour == black ? tile_cells / 2 : 0));
   }
 
   template <class Real>

@@ -40,7 +40,8 @@ need_packages() {
 
 need_build_packages() {
   need_packages g++ cmake ninja-build git libcli11-dev libtomlplusplus-dev nlohmann-json3-dev \
-    libfmt-dev libassimp-dev libstb-dev zlib1g-dev libdeflate-dev libhdf5-dev libtiff-dev libzip-dev
+    libfmt-dev libassimp-dev libstb-dev zlib1g-dev libdeflate-dev libisal-dev \
+    libhdf5-dev libtiff-dev libzip-dev
 }
 
 # Puts a virtual environment with requirements.txt first on PATH.

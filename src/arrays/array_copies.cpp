@@ -40,13 +40,18 @@ void for_entries(const Grid& grid, const char* name, PlainArray<T> given, int ax
   std::stable_sort(entries.begin(), entries.end(),
                    [](const Entry& a, const Entry& b) { return a.offset < b.offset; });
   const std::vector<kernels::TileNode>& nodes = grid.tree().nodes;
+  std::vector<std::pair<T*, int>> tiles;
+  tiles.reserve(grid.tile_count());
+  for (int tile = 0; tile < grid.tile_count(); ++tile)
+    tiles.emplace_back(detail::address_in(array, nodes[tile].at * 8), tile);
+  std::sort(tiles.begin(), tiles.end());
   Kokkos::parallel_for(
-      "octomg::copy_array", kernels::HostRange(0, grid.tile_count()), [&](Index tile) {
-        const Int3 corner = nodes[tile].at * 8;
-        Int3 end = cells - corner;
+      "octomg::copy_array", kernels::HostRange(0, grid.tile_count()), [&](Index place) {
+        const auto [start, tile] = tiles[place];
+        Int3 end = cells - nodes[tile].at * 8;
         if (axis != cell_items) end = end.with(axis, once && end[axis] > 8 ? 8 : end[axis] + 1);
-        T* const start = detail::address_in(array, corner);
-        const Index first = tile * (axis == cell_items ? kernels::tile_cells : kernels::tile_faces);
+        const Index first =
+            Index{tile} * (axis == cell_items ? kernels::tile_cells : kernels::tile_faces);
         const bool is_whole = end.x >= size.x && end.y >= size.y && end.z >= size.z;
         for (const Entry& entry : entries) {
           if (is_whole || (entry.at.x < end.x && entry.at.y < end.y && entry.at.z < end.z))

@@ -22,6 +22,11 @@ struct ReadCell {
     kernels::unrolled<Components>(
         [&](int part) { out[Components * n + part] = value(cell, part); });
   }
+
+  /// Eight cells along x, whose index arithmetic then folds.
+  OCTOMG_FLATTEN void line(Index first) const {
+    kernels::unrolled<8>([&](int x) { (*this)((first & ~Index{7}) | x); });
+  }
 };
 
 template <int Components, class Value>
@@ -30,7 +35,7 @@ std::vector<double> read_tiles(const std::vector<int>& tiles, const Value& value
   if (kernels::on_host) {  // idle OpenMP threads would spin on the cores that compress meanwhile
     std::vector<double> out(Components * cells);
     const ReadCell<Components, Value> read{tiles.data(), value, out.data()};
-    for (Index n = 0; n < cells; ++n) read(n);
+    for (Index first = 0; first < cells; first += 8) read.line(first);
     return out;
   }
   const auto numbers = detail::to_device("tiles", tiles);

@@ -5,9 +5,9 @@
 
 #include "octomg/core/detail/hash.hpp"
 #include "octomg/core/detail/region.hpp"
-#include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
+#include "octomg/grid/detail/cell_points.hpp"
 #include "octomg/grid/detail/reject.hpp"
 #include "octomg/grid/detail/share.hpp"
 
@@ -134,10 +134,8 @@ FaceField Grid::face_field() const { return detail::filled<double>("face_field",
 CellField Grid::cell_field(const Function& f) const {
   if (f.constant()) return detail::filled("cell_field", cell_count(), *f.constant());
   auto field = detail::uninitialized<double>("cell_field", cell_count());
-  const GridView grid = view();
   detail::sample(
-      f, cell_count(), KOKKOS_LAMBDA(Index cell) { return grid.sample_point(cell); },
-      KOKKOS_LAMBDA(Index cell, double value) {
+      f, cell_count(), detail::CellPoints{view()}, KOKKOS_LAMBDA(Index cell, double value) {
         field(cell) = value;
         return false;
       });

@@ -115,9 +115,6 @@ struct GridView {
     };
     return {along(0), along(1), along(2)};
   }
-  OCTOMG_INLINE Vec3 sample_point(Index cell) const {
-    return pulled_in(cell_centre(cell), cell_size(cell) / 2);
-  }
 
   /// Brings a point into the domain along periodic axes.
   OCTOMG_INLINE Vec3 wrapped(Vec3 point) const {

@@ -1,6 +1,7 @@
 #include "octomg/images/image_medium.hpp"
 
 #include "octomg/core/detail/memory.hpp"
+#include "octomg/grid/detail/for_cells.hpp"
 
 namespace octomg {
 namespace {
@@ -26,6 +27,7 @@ ImageMedium::ImageMedium(const Domain& domain, const LabelImage& image,
                          const std::vector<double>& betas)
     : box_(domain, domain.cells),
       is_part_(image.is_part()),
+      brick_counts_(domain.tiles()),
       bricks_(detail::to_device("bricks", image.bricks())),
       phases_(detail::to_device("phases", phases)),
       betas_(detail::to_device("phase_betas", betas)) {
@@ -50,10 +52,16 @@ Array<const CellKind> ImageMedium::cell_kinds(const Grid& grid) const {
   const auto kinds = detail::uninitialized<CellKind>("cell_kinds", grid.cell_count());
   const GridView view = grid.view();
   const ImageMedium medium = *this;
-  Kokkos::parallel_for(
-      "octomg::voxel_kinds", kernels::Range(0, grid.cell_count()), KOKKOS_LAMBDA(Index cell) {
-        kinds(cell) =
-            medium.nearest(view.cell_centre(cell)) > 0 ? CellKind::fluid : CellKind::solid;
+  detail::for_cells(
+      "octomg::voxel_kinds", grid.tile_count(), KOKKOS_LAMBDA(kernels::CellAt cell, Index index) {
+        const kernels::TileNode& node = view.topology[cell.tile];
+        const auto along = [&](int axis) {
+          return kernels::lesser(
+              (8 * node.at[axis] + cell.at[axis]) >> (node.level - view.base_level),
+              view.base_cells[axis] - 1);
+        };
+        const bool conducts = medium.at({along(0), along(1), along(2)}) > 0;
+        kinds(index) = conducts ? CellKind::fluid : CellKind::solid;
       });
   return kinds;
 }

@@ -29,14 +29,15 @@ class ImageMedium {
   /// As LabelImage::place, but 0 for a voxel that is not kept.
   OCTOMG_INLINE Index place(Int3 voxel) const {
     if (!is_part_) return box_.index(voxel);
-    const Int3 count = (box_.shape + Int3{7, 7, 7}) / 8;
-    const Index brick = (Index{voxel.x / 8} * count.y + voxel.y / 8) * count.z + voxel.z / 8;
+    const Index brick =
+        (Index{voxel.x >> 3} * brick_counts_.y + (voxel.y >> 3)) * brick_counts_.z + (voxel.z >> 3);
     const Index slot = bricks_.size() == 0 ? 0 : bricks_(brick);
-    return 512 * slot + (64 * (voxel.x % 8) + 8 * (voxel.y % 8) + voxel.z % 8);
+    return 512 * slot + (64 * (voxel.x & 7) + 8 * (voxel.y & 7) + (voxel.z & 7));
   }
 
   detail::CellBox box_;
   bool is_part_;
+  Int3 brick_counts_;
   Array<const int> bricks_;
   Array<const LabelImage::Phase> phases_;
   Array<const double> betas_;

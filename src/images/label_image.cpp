@@ -40,6 +40,11 @@ LabelImage::LabelImage(std::string name, const Shape& shape, const Chooser& choo
 }
 
 LabelImage::Phase LabelImage::phase_of(double value) {
+  const auto is_it = [&](std::int64_t label) { return static_cast<double>(label) == value; };
+  if (labels_.size() <= 8) {  // quicker than hashing
+    const auto found = std::find_if(labels_.begin(), labels_.end(), is_it);
+    if (found != labels_.end()) return static_cast<Phase>(found - labels_.begin());
+  }
   if (const auto known = by_value_.find(value); known != by_value_.end()) return known->second;
   if (value != std::floor(value) || std::abs(value) > 9e15)
     throw InputError(detail::text(name_, ": holds ", value,
@@ -68,6 +73,7 @@ void LabelImage::set(std::int64_t first, std::int64_t step, const double* values
 }
 
 void LabelImage::keep(std::int64_t first, std::int64_t step, std::int64_t count, Phase phase) {
+  if (!is_part_ && step == 1) return static_cast<void>(std::fill_n(&phases_[first], count, phase));
   for (std::int64_t n = 0; n < count && !is_part_; ++n) phases_[first + n * step] = phase;
   for (std::int64_t n = 0; n < count && !bricks_.empty(); ++n) {
     const std::int64_t row = (first + n * step) / shape_[2];

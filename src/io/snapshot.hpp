@@ -47,12 +47,14 @@ void with_type(Stored stored, const F& f) {
   f(std::uint8_t{});
 }
 
+constexpr std::size_t batch_tiles = 64;
+
 /// Calls f with runs of tiles that are short enough to stay in cache, and with their numbers.
 template <class F>
 void for_batches(const std::vector<SnapshotTile>& tiles, const F& f) {
-  for (std::size_t first = 0; first < tiles.size(); first += 128) {
+  for (std::size_t first = 0; first < tiles.size(); first += batch_tiles) {
     std::vector<int> numbers;
-    for (std::size_t n = first; n < tiles.size() && n < first + 128; ++n)
+    for (std::size_t n = first; n < tiles.size() && n < first + batch_tiles; ++n)
       numbers.push_back(tiles[n].number);
     f(first, numbers);
   }

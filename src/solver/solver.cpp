@@ -24,18 +24,28 @@ void integrate(const Discretization& discrete, const double* source, double cons
   const kernels::Apertures open = discrete.cuts.view();
   const auto kinds = discrete.kinds;
   const detail::AnchorTerms anchors(discrete);
-  Kokkos::parallel_for(
-      "octomg::integrate_source", kernels::Teams(grid.topology.leaf_count, Kokkos::AUTO),
-      KOKKOS_LAMBDA(const kernels::Member& member) {
-        const int tile = member.league_rank();
+  const bool has_alpha = discrete.alpha_range.most > 0;
+  detail::for_setup_tiles(
+      "octomg::integrate_source", {nullptr, grid.topology.leaf_count},
+      KOKKOS_LAMBDA(const detail::SetupTeam& team, int tile, int /*place*/) {
         const double h = grid.size_in(tile);
-        Kokkos::parallel_for(Kokkos::TeamThreadRange(member, tile_cells), [&](int n) {
-          const Index cell = Index{tile} * tile_cells + n;
+        const Index first = Index{tile} * tile_cells;
+        const CellKind* const kind = kinds.data() + first;
+        double* const out = b.data() + first;
+        if (open.slots[tile] == kernels::uniform_slot && !has_alpha && source != nullptr &&
+            keep == 0) {  // most tiles of most right-hand sides, in a loop that vectorises
+          const double* const in = source + first;
+          const double volume = h * h * h;
+          return team.for_each(tile_cells, [=](int n) {
+            const double value = in[n] * volume;
+            out[n] = kind[n] == CellKind::fluid ? value : 0;
+          });
+        }
+        team.for_each(tile_cells, [&](int n) {
           const double volume = h * h * h * open.volume(tile, n) * anchors.nudge(tile, n);
           const double value =
-              volume > 0 ? (source != nullptr ? source[cell] : constant) * volume : 0;
-          b(cell) =
-              kinds(cell) != CellKind::fluid ? 0 : (keep == 0 ? value : value + keep * b(cell));
+              volume > 0 ? (source != nullptr ? source[first + n] : constant) * volume : 0;
+          out[n] = kind[n] != CellKind::fluid ? 0 : (keep == 0 ? value : value + keep * out[n]);
         });
       });
   discrete.links.for_each(

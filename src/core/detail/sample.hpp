@@ -37,11 +37,11 @@ void place_points(Index first, const PointOf& point_of, const Array<Vec3>& point
 template <class PointOf, class Use>
 void sample(const Function& f, Index count, const PointOf& point_of, const Use& use,
             Allowed allowed = Allowed::finite, double reach = Function::unlimited) {
+  constexpr Index batch = batch_points / 512 * 512;  // whole tiles, if the points are cells
   const double constant = f.constant().value_or(0);
   const bool varies = !f.constant();
   const bool may_fail = count > 0 && (varies || !is_allowed(constant, allowed));
-  const auto points =
-      uninitialized<Vec3>("points", may_fail ? kernels::lesser(count, batch_points) : 0);
+  const auto points = uninitialized<Vec3>("points", may_fail ? kernels::lesser(count, batch) : 0);
   const auto values = uninitialized<double>("values", length(points));
   const auto first_bad = filled<Index>("first_bad", may_fail ? 1 : 0, count);
 
@@ -49,8 +49,8 @@ void sample(const Function& f, Index count, const PointOf& point_of, const Use& 
     place_points(first, point_of, first_of(points, last - first));
     f.evaluate(first_of(points, last - first), first_of(values, last - first), reach);
   };
-  for (Index first = 0; first < count; first += batch_points) {
-    const Index last = kernels::lesser(first + batch_points, count);
+  for (Index first = 0; first < count; first += batch) {
+    const Index last = kernels::lesser(first + batch, count);
     if (varies) evaluate(first, last);
     Kokkos::parallel_for(
         "octomg::use_values", kernels::Range(first, last), KOKKOS_LAMBDA(Index n) {
@@ -61,8 +61,8 @@ void sample(const Function& f, Index count, const PointOf& point_of, const Use& 
   }
   const Index bad = may_fail ? to_host(first_bad)[0] : count;
   if (bad == count) return;
-  const Index first = bad - bad % batch_points;
-  evaluate(first, kernels::lesser(first + batch_points, count));
+  const Index first = bad - bad % batch;
+  evaluate(first, kernels::lesser(first + batch, count));
   reject(f, to_host(values)[bad - first], to_host(points)[bad - first], allowed);
 }
 

@@ -48,11 +48,12 @@ struct OnSetupTeam {
   const int* tiles;
 
   OCTOMG_FLATTEN void operator()(const kernels::Member& member) const {
-    kernel(SetupTeam(member), tiles[member.league_rank()], member.league_rank());
+    const int place = member.league_rank();
+    kernel(SetupTeam(member), tiles != nullptr ? tiles[place] : place, place);
   }
 };
 
-/// Runs kernel(team, tile, its place in the list).
+/// Runs kernel(team, tile, its place in the list). A null list is of the first tiles.
 template <class Kernel>
 void for_setup_tiles(const std::string& label, kernels::TileList list, const Kernel& kernel) {
   if (list.count == 0) return;

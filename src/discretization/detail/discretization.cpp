@@ -1,12 +1,12 @@
 #include "octomg/discretization/detail/discretization.hpp"
 
 #include "octomg/core/detail/region.hpp"
-#include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/anchor_terms.hpp"
 #include "octomg/discretization/detail/bridges.hpp"
 #include "octomg/discretization/detail/immersed_links.hpp"
+#include "octomg/grid/detail/cell_points.hpp"
 #include "octomg/grid/detail/reject.hpp"
 
 namespace octomg::detail {
@@ -73,12 +73,13 @@ Problem prepared(const Grid& grid, Problem problem, const Materials& materials) 
 
 /// Padding counts as fluid until the cut cells close it, so that the domain's sides stay open.
 Array<CellKind> initial_kinds(const Grid& grid, const Problem& problem) {
-  auto kinds = filled("cell_kinds", grid.cell_count(), CellKind::fluid);
-  const GridView view = grid.view();
   const Array<const CellKind> given = problem.cell_kinds;
-  Kokkos::parallel_for(
-      "octomg::take_cell_kinds", Range(0, length(given)), KOKKOS_LAMBDA(Index cell) {
-        if (view.is_in_domain(cell)) kinds(cell) = given(cell);
+  if (given.size() == 0) return filled("cell_kinds", grid.cell_count(), CellKind::fluid);
+  auto kinds = uninitialized<CellKind>("cell_kinds", grid.cell_count());
+  const GridView view = grid.view();
+  for_cells(
+      "octomg::take_cell_kinds", grid.tile_count(), KOKKOS_LAMBDA(CellAt cell, Index index) {
+        kinds(index) = view.holds(cell) ? given(index) : CellKind::fluid;
       });
   return kinds;
 }
@@ -123,10 +124,8 @@ CellField coefficient(const Grid& grid, const Function& f, const Array<CellKind>
                       Allowed allowed) {
   const bool varies = !f.constant();
   auto field = uninitialized<double>("coefficient", varies ? grid.cell_count() : 0);
-  const GridView view = grid.view();
   sample(
-      f, varies ? grid.cell_count() : 1,
-      KOKKOS_LAMBDA(Index cell) { return view.sample_point(cell); },
+      f, varies ? grid.cell_count() : 1, CellPoints{grid.view()},
       KOKKOS_LAMBDA(Index cell, double value) {
         if (!varies) return true;
         field(cell) = kinds(cell) == CellKind::fluid ? value : 0;

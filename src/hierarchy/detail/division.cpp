@@ -1,7 +1,10 @@
 #include "octomg/hierarchy/detail/division.hpp"
 
 #include <algorithm>
+#include <bitset>
 
+#include "octomg/core/detail/host_threads.hpp"
+#include "octomg/core/detail/memory.hpp"
 #include "octomg/hierarchy/detail/partition.hpp"
 
 namespace octomg::detail {
@@ -11,16 +14,28 @@ using kernels::CellAt;
 Division::Division(const kernels::Topology& topology, const SparseLevel& fine,
                    const std::vector<BlockStencil>& blocks)
     : topology_(topology) {
-  for (const BlockStencil& stencil : blocks) {
-    if (const auto parts = parts_of(terms_in(stencil, fine)))
-      parts_above_.emplace(stencil.block, *parts);
+  std::vector<std::optional<Numbers>> parts(blocks.size());
+  on_host_threads("octomg::divide_blocks", length(blocks),
+                  [&](Index n) { parts[n] = parts_of(terms_in(blocks[n], fine)); });
+  std::vector<const BlockStencil*> divided;
+  for (std::size_t n = 0; n < blocks.size(); ++n) {
+    if (!parts[n]) continue;
+    by_tile_.resize(blocks[n].block / kernels::tile_blocks + 1, {0, parts_above_.size()});
+    by_tile_.back().blocks |= std::uint64_t{1} << blocks[n].block % kernels::tile_blocks;
+    parts_above_.push_back(*parts[n]);
+    divided.push_back(&blocks[n]);
   }
+  constexpr Index run = 256;
+  std::vector<std::vector<Term>> by_run((length(divided) + run - 1) / run);
+  on_host_threads("octomg::coarsen_blocks", length(by_run), [&](Index r) {
+    for (Index n = r * run; n < std::min((r + 1) * run, length(divided)); ++n) {
+      const std::vector<Term> more = coarsened(terms_in(*divided[n], fine));
+      by_run[r].insert(by_run[r].end(), more.begin(), more.end());
+    }
+  });
   std::vector<Term> terms;
-  for (const BlockStencil& stencil : blocks) {
-    if (parts_above_.count(stencil.block) == 0) continue;
-    const std::vector<Term> more = coarsened(terms_in(stencil, fine));
-    terms.insert(terms.end(), more.begin(), more.end());
-  }
+  for (const std::vector<Term>& some : by_run) terms.insert(terms.end(), some.begin(), some.end());
+  by_run = {};
   coarse_ = SparseLevel(std::move(terms));
 }
 
@@ -91,8 +106,11 @@ Unknown Division::above(Unknown unknown) const {
   const CellAt cell = kernels::cell_from_index(unknown.cell());
   const kernels::TileNode& node = topology_[cell.tile];
   const Index parent = CellAt{node.parent, node.in_parent(kernels::block_of(cell.at))}.index();
-  const auto parts = parts_above_.find(unknown.block());
-  return Unknown(parent, parts == parts_above_.end() ? kernels::whole : parts->second.of(unknown));
+  const Divided divided = cell.tile < length(by_tile_) ? by_tile_[cell.tile] : Divided{};
+  const std::uint64_t bit = std::uint64_t{1} << unknown.block() % kernels::tile_blocks;
+  if ((divided.blocks & bit) == 0) return Unknown(parent);
+  const std::size_t place = divided.first + std::bitset<64>(divided.blocks & (bit - 1)).count();
+  return Unknown(parent, parts_above_[place].of(unknown));
 }
 
 }  // namespace octomg::detail

@@ -3,7 +3,6 @@
 
 #include <array>
 #include <optional>
-#include <unordered_map>
 
 #include "octomg/hierarchy/detail/sparse_level.hpp"
 
@@ -17,7 +16,7 @@ struct BlockStencil {
 
 class Division {
  public:
-  /// Every block but these stays whole. The topology is the host's.
+  /// Every block but these, which are in order, stays whole. The topology is the host's.
   Division(const kernels::Topology& topology, const SparseLevel& fine,
            const std::vector<BlockStencil>& blocks);
 
@@ -35,12 +34,18 @@ class Division {
     int of(Unknown x) const { return all[place(x)]; }
   };
 
+  struct Divided {
+    std::uint64_t blocks;  ///< a bit for each
+    std::size_t first;     ///< in parts_above_
+  };
+
   std::vector<Term> terms_in(const BlockStencil& stencil, const SparseLevel& fine) const;
   static std::optional<Numbers> parts_of(const std::vector<Term>& terms);
   std::vector<Term> coarsened(const std::vector<Term>& terms) const;
 
   kernels::Topology topology_;
-  std::unordered_map<Index, Numbers> parts_above_;  ///< by divided block
+  std::vector<Numbers> parts_above_;  ///< by divided block
+  std::vector<Divided> by_tile_;
   SparseLevel coarse_;
 };
 

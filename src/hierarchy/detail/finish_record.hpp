@@ -15,6 +15,7 @@ struct Verdict {
   kernels::TileStencil<Real> stencil;  ///< slot 0 stands for "must be stored"
   std::uint64_t hash;
   bool in_range;  ///< every diagonal can be inverted and multiplied in Real
+  bool has_extra;
   std::uint64_t tangled_blocks;
 };
 
@@ -32,19 +33,43 @@ struct FinishRecord {
     const int out_of_range = team.sum<int>(
         tile_blocks, [&](int block) { return set_flags(topology[tile], record, block); });
     const int active = team.sum<int>(tile_blocks, [&](int block) { return record.flags[block]; });
-    const auto strongest = team.largest<Real>(tile_faces, [&](int n) { return record.weight[n]; });
-    const auto tangled = team.sum<std::uint64_t>(tile_blocks, [&](int block) {
-      return std::uint64_t{finds_tangles && is_tangled(record, block, strongest)} << block;
-    });
+    const std::uint64_t tangled = finds_tangles ? tangled_blocks(team, record) : 0;
     const TileStencil<Real> pattern = pattern_of(team, topology[tile], record);
-    const auto hash = team.sum<std::uint64_t>(sizeof record / 8, [&](int n) {
-      std::uint64_t word = 0;
-      memcpy(&word, reinterpret_cast<const char*>(&record) + std::size_t{8} * n, 8);
-      return mix(word + std::uint64_t{0xd1342543de82ef95U} * n);
-    });
+    const bool has_extra =
+        team.sum<int>(tile_cells, [&](int n) { return int{record.extra[n] != 0}; }) > 0;
+    std::uint64_t hash = hash_of(team, record.weight, 0) + hash_of(team, record.flags, 1);
+    if (has_extra) hash += hash_of(team, record.extra, 2) + hash_of(team, record.volume_term, 3);
+    // The table of a walled tile follows from its d and its walls.
+    hash += mix(pattern.walls);
     team.for_each(1, [&](int /*only*/) {
       verdicts[place] = {active == 0 ? TileStencil<Real>{} : pattern, hash, out_of_range == 0,
-                         tangled};
+                         has_extra, tangled};
+    });
+  }
+
+  template <class Values>
+  OCTOMG_INLINE static std::uint64_t hash_of(const SetupTeam& team, const Values& values,
+                                             int part) {
+    return team.sum<std::uint64_t>(sizeof values / 8, [&](int n) {
+      std::uint64_t word = 0;
+      memcpy(&word, reinterpret_cast<const char*>(&values) + std::size_t{8} * n, 8);
+      return mix(word + std::uint64_t{0xd1342543de82ef95U} * (4 * n + part));
+    });
+  }
+
+  OCTOMG_INLINE static std::uint64_t tangled_blocks(const SetupTeam& team,
+                                                    const kernels::TileCoefficients<Real>& record) {
+    using namespace kernels;
+    const auto strongest = team.largest<Real>(tile_blocks, [&](int first) {
+      Real most = 0;
+      for (int n = first; n < axis_faces; n += tile_blocks) {
+        const Real* const w = record.weight + n;
+        most = greater(most, greater(w[0], greater(w[axis_faces], w[tile_faces - axis_faces])));
+      }
+      return most;
+    });
+    return team.sum<std::uint64_t>(tile_blocks, [&](int block) {
+      return std::uint64_t{is_tangled(record, block, strongest)} << block;
     });
   }
 

@@ -112,6 +112,8 @@ template <class Real>
 Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOptions& options)
     : grid_(discrete.grid),
       options_(options),
+      has_slivers_(discrete.problem.cell_kinds.size() == 0 || !discrete.walls.empty() ||
+                   discrete.problem.face_weights.size() > 0),
       couplings_(discrete.couplings),
       stencils_(grid_.tree().tile_count()),
       device_stencils_(to_device("stencils", stencils_)),
@@ -133,7 +135,8 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
       discrete.alpha.size() + discrete.beta.size() + discrete.problem.cell_kinds.size() > 0;
   pool_ = on_host && !varies ? Pool<Record>(discrete.cuts.stored_tiles() / 5 * 7)
                              : Pool<Record>(general + tree.tile_count() - tree.leaf_count, true);
-  for (int level = tree.finest_level; level >= 0; --level) {
+  const int coarsest = options.is_for_aggregation && !options.geometric ? tree.base_level : 0;
+  for (int level = tree.finest_level; level >= coarsest; --level) {
     coarsen(level, batch);
     hand_up(level, batch);
     assemble(discrete, level, batch);
@@ -290,7 +293,7 @@ void Hierarchy<Real>::settle(Batch& batch) {
   for_setup_tiles(
       "octomg::finish_records", TileSet(tiles).list(),
       FinishRecord<Real>{grid_.view().topology, pool_.data() + (pool_.size() - length(tiles)),
-                         on_device.data(), options_.finds_tangles});
+                         on_device.data(), !options_.is_for_aggregation});
   const std::vector<Verdict<Real>> verdicts = to_host(on_device);
   const auto needs_slot = [&](const Verdict<Real>& verdict) {
     return verdict.stencil.slot >= (options_.uniform_tiles ? 0 : uniform_slot);
@@ -311,6 +314,8 @@ void Hierarchy<Real>::settle(Batch& batch) {
     stencil.slot = slot;
     stencil.is_shared = !is_new[n];
     if (!options_.uniform_tiles) stencil.walls = 0;
+    stencil.has_no_extra = options_.uniform_tiles && !verdicts[n].has_extra;
+    if (stencil.has_no_extra) zeros_slot_ = slot;
   }
 }
 

@@ -10,8 +10,8 @@ struct HierarchyOptions {
   bool geometric = false;     ///< coarse weights from each level's own geometry
   bool uniform_tiles = true;  ///< false: every tile stores and loads coefficients of its own
   kernels::Launch launch;
-  double unit = 1;  ///< coefficients are stored as multiples of this power of two
-  bool finds_tangles = true;
+  double unit = 1;                  ///< coefficients are stored as multiples of this power of two
+  bool is_for_aggregation = false;  ///< which needs no tangles, and no level under the base
 };
 
 /// A unit that puts the middle of the coefficients' range near 1, unless it is near enough.
@@ -23,7 +23,7 @@ class Hierarchy {
   Hierarchy(const Discretization& discrete, const HierarchyOptions& options);
 
   kernels::Matrix<Real> matrix() const {
-    return {grid_.view().topology, device_stencils_.data(), pool_.data()};
+    return {grid_.view().topology, device_stencils_.data(), pool_.data(), zeros_slot_};
   }
   const Grid& grid() const { return grid_; }
   double unit() const { return options_.unit; }
@@ -37,6 +37,9 @@ class Hierarchy {
 
   /// Those of the tiles that hold an active cell.
   std::vector<int> active(std::vector<int> tiles) const;
+
+  /// False if all that is solid comes in whole cells.
+  bool has_slivers() const { return has_slivers_; }
 
   /// Whether a solid reaches into the tile.
   bool is_cut(int tile) const { return marks_[tile].is_cut; }
@@ -68,10 +71,12 @@ class Hierarchy {
 
   Grid grid_;
   HierarchyOptions options_;
+  bool has_slivers_;
   std::shared_ptr<const Couplings> couplings_;
   std::vector<kernels::TileStencil<Real>> stencils_;
   Array<kernels::TileStencil<Real>> device_stencils_;
   Pool<Record> pool_;
+  int zeros_slot_ = 0;
   std::vector<Marks> marks_;
 };
 

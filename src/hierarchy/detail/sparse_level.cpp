@@ -21,14 +21,22 @@ std::vector<Term> summed(std::vector<Term> terms) {
   return terms;
 }
 
+std::vector<Index> distinct(std::vector<Index> blocks) {
+  std::sort(blocks.begin(), blocks.end());
+  blocks.erase(std::unique(blocks.begin(), blocks.end()), blocks.end());
+  return blocks;
+}
+
 SparseLevel::SparseLevel(std::vector<Term> terms) : terms_(summed(std::move(terms))) {
   for (const Term& term : terms_) {
     if (unknowns_.empty() || unknowns_.back() != term.row) {
+      first_in_tile_.resize(term.row.tile() + 1, size());
       unknowns_.push_back(term.row);
       starts_.push_back(starts_.back());
     }
     ++starts_.back();
   }
+  first_in_tile_.push_back(size());
 }
 
 SparseLevel::Rows SparseLevel::rows_in(Index cell) const {
@@ -39,8 +47,11 @@ SparseLevel::Rows SparseLevel::rows_in(Index cell) const {
 }
 
 int SparseLevel::row_of(Unknown unknown) const {
-  return static_cast<int>(std::lower_bound(unknowns_.begin(), unknowns_.end(), unknown) -
-                          unknowns_.begin());
+  const std::size_t tile = unknown.tile();
+  if (tile + 1 >= first_in_tile_.size()) return size();
+  const auto all = unknowns_.begin();
+  return static_cast<int>(
+      std::lower_bound(all + first_in_tile_[tile], all + first_in_tile_[tile + 1], unknown) - all);
 }
 
 }  // namespace octomg::detail

@@ -48,6 +48,9 @@ struct Term {
 /// Sorts terms, and adds up those with the same row and column.
 std::vector<Term> summed(std::vector<Term> terms);
 
+/// Sorts blocks, and drops repeats.
+std::vector<Index> distinct(std::vector<Index> blocks);
+
 /// All terms of the parts, and of a whole cell its faces with parts.
 class SparseLevel {
  public:
@@ -80,6 +83,7 @@ class SparseLevel {
   std::vector<Term> terms_;
   std::vector<Unknown> unknowns_;
   std::vector<int> starts_ = {0};
+  std::vector<int> first_in_tile_;  ///< rows, up to the last tile that has any
 };
 
 }  // namespace octomg::detail

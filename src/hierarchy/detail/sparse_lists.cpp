@@ -1,7 +1,5 @@
 #include "octomg/hierarchy/detail/sparse_lists.hpp"
 
-#include <set>
-
 namespace octomg::detail {
 
 using namespace kernels;
@@ -14,13 +12,14 @@ void SparseLists<Real>::add(const Topology& topology, const SparseLevel& fine,
   first_coarse_row_ = static_cast<int>(rows.size());
   for (int n = 0; n < coarse.size(); ++n) add_row(coarse, n);
 
-  std::set<Index> blocks;
-  for (const Unknown unknown : fine.unknowns()) blocks.insert(unknown.block());
+  std::vector<Index> blocks;
+  for (const Unknown unknown : fine.unknowns()) blocks.push_back(unknown.block());
   for (const Unknown unknown : coarse.unknowns()) {
     if (topology.is_inner(unknown.tile()))
-      blocks.insert(Unknown(topology.refined(cell_from_index(unknown.cell()), 0).index()).block());
+      blocks.push_back(
+          Unknown(topology.refined(cell_from_index(unknown.cell()), 0).index()).block());
   }
-  for (const Index block : blocks) {
+  for (const Index block : distinct(std::move(blocks))) {
     const Index cell = division.above(Unknown(cell_in_block(block, 0).index())).cell();
     const SparseLevel::Rows above = coarse.rows_in(cell);
     if (!above.are_parts()) add_aggregate(fine, division, block, Unknown(cell));

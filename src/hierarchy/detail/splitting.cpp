@@ -1,7 +1,6 @@
 #include "octomg/hierarchy/detail/splitting.hpp"
 
 #include <bitset>
-#include <set>
 
 #include "octomg/core/detail/region.hpp"
 #include "octomg/grid/detail/tree.hpp"
@@ -34,19 +33,19 @@ template <class Real>
 std::vector<Index> suspects(const Hierarchy<Real>& hierarchy, int level, const SparseLevel& rows) {
   const Grid& grid = hierarchy.grid().whole();
   if (stays_whole(grid, level - 1)) return {};
-  std::set<Index> blocks;
+  std::vector<Index> blocks;
   for (const auto& tiles : {grid.tree().leaves_on(level), grid.tree().inner_on(level)}) {
     for (const int tile : tiles) {
       const auto tangled = blocks_to_split(hierarchy, tile);
       for (int block = 0; block < tile_blocks && tangled.any(); ++block) {
-        if (tangled[block]) blocks.insert(Index{tile} * tile_blocks + block);
+        if (tangled[block]) blocks.push_back(Index{tile} * tile_blocks + block);
       }
     }
   }
   for (const Unknown unknown : rows.unknowns()) {
-    if (unknown.is_part()) blocks.insert(unknown.block());
+    if (unknown.is_part()) blocks.push_back(unknown.block());
   }
-  return {blocks.begin(), blocks.end()};
+  return distinct(std::move(blocks));
 }
 
 template <class Real>

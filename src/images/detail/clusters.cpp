@@ -1,8 +1,10 @@
 #include "octomg/images/detail/clusters.hpp"
 
+#include <numeric>
 #include <set>
 #include <tuple>
 
+#include "octomg/core/detail/host_threads.hpp"
 #include "octomg/core/detail/memory.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/grid/detail/share.hpp"
@@ -18,25 +20,35 @@ Clusters::Clusters(const LabelImage& image, const std::vector<double>& betas, co
   if (image.is_part()) join_ranks();
 }
 
+/// It compares no voxel by a branch, which would often be mispredicted.
 void Clusters::find_runs(const std::vector<double>& betas) {
-  const int width = static_cast<int>(image_.shape()[2]);
   const Index rows = image_.shape()[1];
-  for (Index row = 0; row < image_.shape()[0] * rows; ++row) {
-    const Index x = row / rows;
-    const Index y = row % rows;
-    const auto conducts = [&](int z) {
-      const Index place = image_.place(x, y, z);
-      return place >= 0 && betas[image_.phases()[place]] > 0;
-    };
-    first_run_.push_back(length(runs_));
-    for (int z = 0; z < width; ++z) {
-      if (!conducts(z)) continue;
-      const int start = z;
-      while (z < width && conducts(z)) ++z;
-      runs_.push_back({start, z, length(runs_)});
+  const Index width = image_.shape()[2];
+  std::vector<std::vector<Run>> by_plane(image_.shape()[0]);
+  first_run_.resize(length(by_plane) * rows + 1);
+  on_host_threads("octomg::find_runs", length(by_plane), [&](Index x) {
+    std::vector<int> changes(width + 2);
+    for (Index y = 0; y < rows; ++y) {
+      int count = 0;
+      for (int first = 0; first < width; first += 8) {
+        const Index place = image_.place(x, y, first);
+        for (int z = first; z < std::min<Index>(first + 8, width); ++z) {
+          changes[count] = z;
+          count +=
+              (count & 1) ^ int { place >= 0 && betas[image_.phases()[place + z - first]] > 0 };
+        }
+      }
+      changes[count] = static_cast<int>(width);
+      for (int n = 0; n < count; n += 2) by_plane[x].push_back({changes[n], changes[n + 1], 0});
+      first_run_[x * rows + y + 1] = (count + 1) / 2;
     }
+  });
+  std::partial_sum(first_run_.begin(), first_run_.end(), first_run_.begin());
+  runs_.reserve(first_run_.back());
+  for (std::vector<Run>& runs : by_plane) {
+    for (const Run& run : std::exchange(runs, {}))
+      runs_.push_back({run.start, run.end, length(runs_)});
   }
-  first_run_.push_back(length(runs_));
 }
 
 template <class F>
@@ -221,21 +233,35 @@ void Clusters::for_voxels(const std::vector<bool>& kept, const F& f) const {
     const Index y = row % image_.shape()[1];
     for (Index n = first_run_[row]; n < first_run_[row + 1]; ++n) {
       if (!kept[runs_[n].cluster]) continue;
-      for (int z = runs_[n].start; z < runs_[n].end; ++z) f(image_.place(x, y, z), is_own(x, y, z));
+      for (int z = runs_[n].start, end = 0; z < runs_[n].end; z = end) {
+        end = image_.is_part() ? std::min((z | 7) + 1, runs_[n].end) : runs_[n].end;
+        f(image_.place(x, y, z), end - z, is_own(x, y, z));
+      }
     }
   }
 }
 
 std::vector<LabelImage::Phase> Clusters::phases_within(const std::vector<bool>& kept,
                                                        LabelImage::Phase other) const {
-  std::vector<LabelImage::Phase> phases(image_.phases().size(), other);
-  for_voxels(kept, [&](Index voxel, bool /*is_own*/) { phases[voxel] = image_.phases()[voxel]; });
+  std::vector<LabelImage::Phase> phases;
+  phases.reserve(image_.phases().size());
+  prefer_huge_pages(phases.data(), phases.capacity() * sizeof other);
+  phases.resize(image_.phases().size(), other);
+  for_voxels(kept, [&](Index first, int count, bool /*is_own*/) {
+    std::copy_n(&image_.phases()[first], count, &phases[first]);
+  });
   return phases;
 }
 
 std::vector<std::int64_t> Clusters::counts_within(const std::vector<bool>& kept) const {
   std::vector<std::int64_t> counts(image_.labels().size());
-  for_voxels(kept, [&](Index voxel, bool own) { counts[image_.phases()[voxel]] += own ? 1 : 0; });
+  for_voxels(kept, [&](Index first, int count, bool own) {
+    const LabelImage::Phase* const phases = &image_.phases()[first];
+    for (int n = 0, start = 0; own && n < count; start = n) {
+      while (n < count && phases[n] == phases[start]) ++n;
+      counts[phases[start]] += n - start;
+    }
+  });
   std::vector<double> all(counts.begin(), counts.end());
   ranks_.add_up(all.data(), all.size());
   return {all.begin(), all.end()};

@@ -53,6 +53,7 @@ class Clusters {
   bool is_own(Index x, Index y, Index z) const;
   template <class F>
   void for_overlaps(Index row, Index other, const F& f) const;
+  /// Calls f(place, count, whether they are the rank's own) for voxels that lie side by side.
   template <class F>
   void for_voxels(const std::vector<bool>& kept, const F& f) const;
   template <class F>

@@ -1,8 +1,12 @@
 #include "octomg/images/detail/voxel_faces.hpp"
 
+#include <cfloat>
 #include <numeric>
 
 #include "octomg/core/detail/memory.hpp"
+#include "octomg/grid/detail/for_cells.hpp"
+#include "octomg/kernels/forms/team_sums.hpp"
+#include "octomg/kernels/stencil.hpp"
 
 namespace octomg::detail {
 namespace {
@@ -11,53 +15,91 @@ OCTOMG_INLINE Int3 voxel_of(const GridView& grid, kernels::CellAt cell) {
   return grid.topology[cell.tile].at * kernels::tile_side + cell.at;
 }
 
+/// Without a branch, which an image would make hard to predict. Exact if a and b are equal.
+OCTOMG_INLINE double in_series(double a, double b) { return 2 * a * (b / (a + b + DBL_MIN)); }
+
 /// Of the face towards the next voxel or the one before, which may be at the image's other end.
 OCTOMG_INLINE double face_beta(const GridView& grid, const ImageMedium& medium, Int3 voxel,
                                int axis, int step) {
   const int count = grid.base_cells[axis];
   const int to = voxel[axis] + step;
-  const double own = medium.at(voxel);
-  const double other = medium.at(voxel.with(axis, to == count ? 0 : (to < 0 ? count - 1 : to)));
-  return own == other ? own : 2 * own * (other / (own + other));
+  return in_series(medium.at(voxel),
+                   medium.at(voxel.with(axis, to == count ? 0 : (to < 0 ? count - 1 : to))));
 }
 
+/// Gathers a tile and the layer above it, and then sums over the faces above its cells.
 struct SumFaceProducts {
+  struct Voxel {
+    double beta, a, b;
+  };
+  static constexpr int cube = 9 * 9 * 9;
+
   GridView grid;
   ImageMedium medium;
   Triple<bool> wraps;
   Potential a, b;
   double* sums;
 
-  OCTOMG_INLINE double drop(const Potential& p, Index from, Index to, int axis) const {
-    return p.values(from) - p.values(to) + (axis == p.axis && wraps[axis] ? 1 : 0);
+  OCTOMG_INLINE static int place(Int3 at) { return 81 * at.x + 9 * at.y + at.z; }
+  OCTOMG_INLINE double rise(const Potential& p, int axis) const {
+    return axis == p.axis && wraps[axis] ? 1 : 0;
+  }
+  OCTOMG_INLINE Voxel read(Int3 voxel, Index cell) const {
+    return {medium.at(voxel), a.values(cell), b.values(cell)};
   }
 
-  /// The half links to the fixed values.
-  OCTOMG_INLINE double at_the_ends(Int3 voxel, Index cell) const {
-    if (wraps[a.axis]) return 0;
-    const double p = a.values(cell);
-    return 2 * medium.at(voxel) *
-           ((voxel[a.axis] == 0 ? (1 - p) * (1 - p) : 0) +
-            (voxel[a.axis] + 1 == grid.base_cells[a.axis] ? p * p : 0));
+  /// Beyond a line's last cell in the tile.
+  OCTOMG_INLINE Voxel above(kernels::CellAt last, int axis) const {
+    const Int3 voxel = voxel_of(grid, last);
+    if (voxel[axis] + 1 < grid.base_cells[axis])
+      return read(voxel.moved(axis, 1), grid.topology.across(last, 2 * axis + 1).index());
+    if (!wraps[axis]) return {0, 0, 0};
+    return read(voxel.with(axis, 0), grid.cell_containing(grid.centre(last).with(axis, 0.5)));
   }
 
-  OCTOMG_FLATTEN void operator()(Index tile) const {
-    double sum = 0;
-    for (int n = 0; n < kernels::tile_cells && grid.owns(static_cast<int>(tile)); ++n) {
-      const kernels::CellAt cell{static_cast<int>(tile), {n >> 6, n >> 3 & 7, n & 7}};
-      const Int3 voxel = voxel_of(grid, cell);
-      if (!grid.holds(cell) || medium.at(voxel) == 0) continue;
-      sum += at_the_ends(voxel, cell.index());
-      kernels::unrolled<3>([&](int axis) {
-        const bool is_last = voxel[axis] + 1 == grid.base_cells[axis];
-        if (is_last && !wraps[axis]) return;
-        const Index next = is_last ? grid.cell_containing(grid.centre(cell).with(axis, 0.5))
-                                   : grid.topology.across(cell, 2 * axis + 1).index();
-        sum += face_beta(grid, medium, voxel, axis, 1) * drop(a, cell.index(), next, axis) *
-               drop(b, cell.index(), next, axis);
+  /// The half links from a line's ends to the fixed values.
+  OCTOMG_INLINE double at_the_ends(int tile, Int3 first, const Voxel* voxels) const {
+    const int left = grid.cells_left(tile)[a.axis];
+    const auto link = [&](int step, double value) {
+      const Voxel& end = voxels[place(first.with(a.axis, step))];
+      return 2 * end.beta * (end.a - value) * (end.a - value);
+    };
+    return (left == grid.base_cells[a.axis] ? link(0, 1) : 0) + (left <= 8 ? link(left - 1, 0) : 0);
+  }
+
+  OCTOMG_FLATTEN void operator()(const kernels::Member& member) const {
+    using namespace kernels;
+    const int tile = member.league_rank();
+    if (!grid.owns(tile)) return;
+    Voxel* const voxels = team_scratch<Voxel>(member, cube);
+    const Int3 left = grid.cells_left(tile);
+    const Int3 count{lesser(left.x, 8), lesser(left.y, 8), lesser(left.z, 8)};
+    const Int3 corner = voxel_of(grid, {tile, {}});
+    const auto exists = [&](Int3 at) { return at.x < count.x && at.y < count.y && at.z < count.z; };
+    Kokkos::parallel_for(Kokkos::TeamThreadRange(member, 64), [&](int line) {
+      unrolled<8>([&](int z) {
+        const Int3 at{line >> 3, line & 7, z};
+        if (exists(at)) voxels[place(at)] = read(corner + at, CellAt{tile, at}.index());
       });
-    }
-    sums[tile] = sum;
+      unrolled<3>([&](int axis) {
+        const Int3 last = side_cell(2 * axis, line).with(axis, count[axis] - 1);
+        if (exists(last)) voxels[place(last.moved(axis, 1))] = above({tile, last}, axis);
+      });
+    });
+    member.team_barrier();
+    const double total = team_reduce<Kokkos::Sum<double>>(member, 64, [&](int line, double& sum) {
+      for (Int3 at{line >> 3, line & 7, 0}; exists(at); ++at.z) {
+        const Voxel& own = voxels[place(at)];
+        sum += over_axes([&](int axis) {
+          const Voxel& next = voxels[place(at.moved(axis, 1))];
+          return in_series(own.beta, next.beta) * (own.a - next.a + rise(a, axis)) *
+                 (own.b - next.b + rise(b, axis));
+        });
+      }
+      const Int3 first = side_cell(2 * a.axis, line);
+      if (!wraps[a.axis] && exists(first)) sum += at_the_ends(tile, first, voxels);
+    });
+    Kokkos::single(Kokkos::PerTeam(member), [&] { sums[tile] = total; });
   }
 };
 
@@ -65,8 +107,11 @@ struct SumFaceProducts {
 
 double face_product(const Grid& grid, const ImageMedium& medium, Triple<bool> wraps,
                     const Potential& a, const Potential& b) {
-  const auto sums = uninitialized<double>("face_products", grid.tile_count());
-  Kokkos::parallel_for("octomg::face_product", kernels::Range(0, grid.tile_count()),
+  const auto sums = filled<double>("face_products", grid.tile_count());
+  kernels::Teams teams(grid.tile_count(), kernels::on_host ? 1 : 64);
+  teams.set_scratch_size(0,
+                         Kokkos::PerTeam(SumFaceProducts::cube * sizeof(SumFaceProducts::Voxel)));
+  Kokkos::parallel_for("octomg::face_product", teams,
                        SumFaceProducts{grid.view(), medium, wraps, a, b, sums.data()});
   const std::vector<double> all = to_host(sums);
   return grid.ranks().sum(std::accumulate(all.begin(), all.end(), 0.0));
@@ -75,9 +120,8 @@ double face_product(const Grid& grid, const ImageMedium& medium, Triple<bool> wr
 CellField periodic_drive(const Grid& grid, const ImageMedium& medium, int axis) {
   auto b = uninitialized<double>("drive", grid.cell_count());
   const GridView view = grid.view();
-  Kokkos::parallel_for(
-      "octomg::periodic_drive", kernels::Range(0, grid.cell_count()), KOKKOS_LAMBDA(Index n) {
-        const kernels::CellAt cell = kernels::cell_from_index(n);
+  for_cells(
+      "octomg::periodic_drive", grid.tile_count(), KOKKOS_LAMBDA(kernels::CellAt cell, Index n) {
         const Int3 voxel = voxel_of(view, cell);
         b(n) = view.holds(cell) ? face_beta(view, medium, voxel, axis, -1) -
                                       face_beta(view, medium, voxel, axis, 1)
@@ -91,9 +135,10 @@ CellField ramp(const Grid& grid, int axis, const CellField& field, double weight
   const GridView view = grid.view();
   const double* const added = data_or_null(field);
   const double slope = 1.0 / view.base_cells[axis];
-  Kokkos::parallel_for(
-      "octomg::ramp", kernels::Range(0, grid.cell_count()), KOKKOS_LAMBDA(Index n) {
-        out(n) = 1 - slope * view.cell_centre(n)[axis] + (added != nullptr ? weight * added[n] : 0);
+  for_cells(
+      "octomg::ramp", grid.tile_count(), KOKKOS_LAMBDA(kernels::CellAt cell, Index n) {
+        const double place = voxel_of(view, cell)[axis] + 0.5;
+        out(n) = 1 - slope * place + (added != nullptr ? weight * added[n] : 0);
       });
   return out;
 }

@@ -1,4 +1,5 @@
 // stb's code, compiled here because most systems have its headers alone.
+#include <algorithm>
 #include <cstdlib>
 
 #include "octomg/io/write/deflate.hpp"

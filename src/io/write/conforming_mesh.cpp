@@ -50,7 +50,7 @@ ConformingMesh::ConformingMesh(const Snapshot& snapshot)
   for (std::size_t n = 0; n < tiles_.size(); ++n) by_address_[tiles_[n].level][tiles_[n].at] = n;
 }
 
-const MeshPiece& ConformingMesh::next_piece() {
+void ConformingMesh::next_piece(MeshPiece& piece) {
   const SnapshotTile& tile = tiles_[owned_.size()];
   step_ = step_on(tile.level);
   Three first{}, last{};
@@ -61,6 +61,7 @@ const MeshPiece& ConformingMesh::next_piece() {
     last[axis] = high_[axis] / (8 * step_on(0));
   }
   nodes_.fill(-1);
+  halfway_.clear();
   hanging_.clear();
   piece_.points.clear();
   piece_.corners.clear();
@@ -72,7 +73,7 @@ const MeshPiece& ConformingMesh::next_piece() {
     bool is_outermost = false;
     for (int axis = 0; axis < 3; ++axis)
       is_outermost = is_outermost || at[axis] == 0 || at[axis] == tile.cells[axis] - 1;
-    return is_outermost && !hanging_.empty();
+    return is_outermost && !halfway_.empty();
   };
   for_lattice(
       {}, {tile.cells[0] - 1, tile.cells[1] - 1, tile.cells[2] - 1}, 1, [&](const Three& at) {
@@ -91,7 +92,7 @@ const MeshPiece& ConformingMesh::next_piece() {
         for (int side = 0; side < 6; ++side)
           add_cones(moved(corner, side / 2, side % 2 * step_), step_, side, apex, cell);
       });
-  return piece_;
+  std::swap(piece, piece_);
 }
 
 /// From the earlier leaves within a tile, which need not exist.
@@ -124,9 +125,20 @@ void ConformingMesh::take_points_of(std::size_t other) {
   for_lattice(from, to, step, [&](const Place& place) {
     const std::int64_t number = owned_[other].number_of(node_of(place, start, step));
     if (number < 0) return;
-    const bool hangs = ((place[0] | place[1] | place[2]) & (step_ - 1)) != 0;
-    (hangs ? hanging_[place] : nodes_[node_of(place, low_, step_)]) = number;
+    if (((place[0] | place[1] | place[2]) & (step_ - 1)) == 0) {
+      nodes_[node_of(place, low_, step_)] = number;
+      return;
+    }
+    halfway_.resize(std::size_t{17} * 17 * 17, -1);
+    const int node = halfway_node(place);
+    (node >= 0 ? halfway_[node] : hanging_[place]) = number;
   });
+}
+
+int ConformingMesh::halfway_node(const Place& place) const {
+  if (((place[0] | place[1] | place[2]) & (step_ / 2 - 1)) != 0) return -1;
+  return (place[0] - low_[0] + 17 * (place[1] - low_[1]) + 289 * (place[2] - low_[2])) >>
+         __builtin_ctz(step_ / 2);
 }
 
 void ConformingMesh::number_own_points() {
@@ -148,10 +160,8 @@ std::int64_t ConformingMesh::new_point(const Place& place) {
 std::int64_t ConformingMesh::point_at(const Place& place) const {
   if (((place[0] | place[1] | place[2]) & (step_ - 1)) == 0)
     return nodes_[node_of(place, low_, step_)];
-  bool is_on_a_side = false;
-  for (int axis = 0; axis < 3; ++axis)
-    is_on_a_side = is_on_a_side || place[axis] == low_[axis] || place[axis] == high_[axis];
-  const auto found = is_on_a_side ? hanging_.find(place) : hanging_.end();
+  if (const int node = halfway_node(place); node >= 0) return halfway_[node];
+  const auto found = hanging_.empty() ? hanging_.end() : hanging_.find(place);
   return found == hanging_.end() ? -1 : found->second;
 }
 

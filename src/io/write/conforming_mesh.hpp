@@ -28,8 +28,8 @@ class ConformingMesh {
 
   /// The finest come first, so that each finds its hanging points numbered.
   const std::vector<SnapshotTile>& tiles() const { return tiles_; }
-  /// Of each of those tiles in turn.
-  const MeshPiece& next_piece();
+  /// Of each of those tiles in turn. It takes the room of what `piece` held.
+  void next_piece(MeshPiece& piece);
   std::int64_t point_count() const { return point_count_; }
 
  private:
@@ -53,6 +53,7 @@ class ConformingMesh {
   int step_on(int level) const { return 2 << (tiles_[0].level - level); }
   void take_points_from(int level, const Place& at);
   void take_points_of(std::size_t other);
+  int halfway_node(const Place& place) const;  ///< or −1
   void number_own_points();
   std::int64_t new_point(const Place& place);
   std::int64_t point_at(const Place& place) const;  ///< or −1
@@ -72,7 +73,8 @@ class ConformingMesh {
   Place low_{}, high_{};
   int step_ = 0;
   std::array<std::int64_t, 729> nodes_{};
-  std::unordered_map<Place, std::int64_t, HashPlace> hanging_;
+  std::vector<std::int64_t> halfway_;  ///< the hanging points on a lattice of half its cells
+  std::unordered_map<Place, std::int64_t, HashPlace> hanging_;  ///< and the few finer ones
   MeshPiece piece_;
   std::array<std::vector<std::int64_t>, 2> chains_;  ///< room for add_cones
 };

@@ -1,31 +1,36 @@
-// Compression in zlib's format, through libdeflate.
+// Compression in zlib's format.
 #pragma once
 
-#include <libdeflate.h>
-
-#include <algorithm>
 #include <memory>
-#include <thread>
 #include <vector>
 
 namespace octomg::io {
 
-using Bytes = std::vector<unsigned char>;
+/// Leaves new bytes unset.
+template <class T>
+struct Unset : std::allocator<T> {
+  template <class U>
+  struct rebind {            // NOLINT(readability-identifier-naming)
+    using other = Unset<U>;  // NOLINT(readability-identifier-naming)
+  };
 
-/// At level 0 the bytes are only framed.
-inline Bytes deflated(const unsigned char* raw, std::size_t size, int level = 1) {
-  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
-      libdeflate_alloc_compressor(level), libdeflate_free_compressor);
-  if (!compressor) throw std::bad_alloc();
-  Bytes packed(libdeflate_zlib_compress_bound(compressor.get(), size));
-  packed.resize(
-      libdeflate_zlib_compress(compressor.get(), raw, size, packed.data(), packed.size()));
-  return packed;
-}
+  template <class U>
+  void construct(U* /*place*/) {}
+  template <class U, class Value>
+  void construct(U* place, const Value& value) {
+    *place = value;
+  }
+};
+
+using Bytes = std::vector<unsigned char, Unset<unsigned char>>;
+
+/// Through libdeflate. At level 0 the bytes are only framed.
+Bytes deflated(const unsigned char* raw, std::size_t size, int level = 1);
+
+/// For bytes that mostly come in long runs or repeats, on which ISA-L is ten times as fast.
+Bytes deflated_runs(Bytes raw);
 
 /// How many blocks to compress at once.
-inline std::size_t compression_workers() {
-  return std::clamp(std::thread::hardware_concurrency(), 2U, 8U);
-}
+std::size_t compression_workers();
 
 }  // namespace octomg::io

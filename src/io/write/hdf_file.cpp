@@ -1,5 +1,6 @@
 #include "octomg/io/write/hdf_file.hpp"
 
+#include <algorithm>
 #include <cerrno>
 
 #include "octomg/io/write/output_file.hpp"
@@ -38,7 +39,7 @@ Bytes shuffled(const Bytes& values) {
 
 Bytes filtered(Bytes values, std::size_t width) {
   if (width > 1) values = width == 4 ? shuffled<4>(values) : shuffled<8>(values);
-  return deflated(values.data(), values.size());
+  return deflated_runs(std::move(values));
 }
 
 }  // namespace

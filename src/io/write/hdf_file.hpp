@@ -3,6 +3,7 @@
 
 #include <hdf5.h>
 
+#include <algorithm>
 #include <cstring>
 #include <deque>
 #include <filesystem>
@@ -83,19 +84,18 @@ class HdfRows {
         chunk_(chunk_rows * columns * sizeof(T)) {}
 
   void add(T value) {
-    std::memcpy(&chunk_[filled_], &value, sizeof value);
-    filled_ += sizeof value;
-    if (filled_ == chunk_.size()) flush();
+    add(1, [&](std::size_t /*only*/) { return value; });
   }
 
-  template <class From>
-  void add(const std::vector<From>& values) {
-    for (std::size_t done = 0; done < values.size();) {
-      const std::size_t count =
-          std::min(values.size() - done, (chunk_.size() - filled_) / sizeof(T));
-      std::copy_n(&values[done], count, reinterpret_cast<T*>(&chunk_[filled_]));
-      done += count;
-      filled_ += count * sizeof(T);
+  /// Adds value(n) for n in [0, count).
+  template <class F>
+  void add(std::size_t count, const F& value) {
+    for (std::size_t done = 0; done < count;) {
+      const std::size_t more = std::min(count - done, (chunk_.size() - filled_) / sizeof(T));
+      T* const out = reinterpret_cast<T*>(&chunk_[filled_]);
+      for (std::size_t n = 0; n < more; ++n) out[n] = static_cast<T>(value(done + n));
+      done += more;
+      filled_ += more * sizeof(T);
       if (filled_ == chunk_.size()) flush();
     }
   }
@@ -103,6 +103,7 @@ class HdfRows {
   /// Once, after the last row.
   void flush() {
     if (filled_ == 0) return;
+    std::memset(chunk_.data() + filled_, 0, chunk_.size() - filled_);
     const hsize_t first =
         std::exchange(rows_, rows_ + std::exchange(filled_, 0) / sizeof(T) / columns_);
     file_.resize(dataset_, shape(rows_, columns_));

@@ -125,6 +125,7 @@ std::vector<DataArray> arrays_of(const Snapshot& s, const Counts& counts) {
       array_of(s, counts, "Cells", "connectivity", corners),
       array_of(s, counts, "Cells", "offsets", end),
       array_of(s, counts, "Cells", "types", [](auto...) { return std::array{vtk_voxel}; })};
+  arrays[2].compresses = false;  // offsets shrink by a third at most, and very slowly
   for (const SnapshotField& field : s.fields) {
     with_type(field.stored, [&](auto type) {
       using T = decltype(type);
@@ -175,10 +176,10 @@ std::future<Bytes> compress_block(const DataArray& array, std::size_t block) {
   });
 }
 
-template <class T>
-void write_raw(std::ostream& out, const std::vector<T>& values) {
+template <class Vector>
+void write_raw(std::ostream& out, const Vector& values) {
   out.write(reinterpret_cast<const char*>(values.data()),
-            static_cast<std::streamsize>(values.size() * sizeof(T)));
+            static_cast<std::streamsize>(values.size() * sizeof values[0]));
 }
 
 void write_array(std::ostream& out, const DataArray& array) {

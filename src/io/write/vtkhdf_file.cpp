@@ -26,7 +26,7 @@ Bytes brick_of(const SnapshotField& field, const std::vector<SnapshotTile>& tile
   for (const SnapshotTile& tile : tiles) numbers.push_back(tile.number);
   const std::vector<double> values = field.read(numbers);
   const int width = field.components;
-  Bytes brick(sizeof(T) * width * size[0] * size[1] * size[2]);
+  Bytes brick(sizeof(T) * width * size[0] * size[1] * size[2], 0);
   for (std::size_t n = 0; n < tiles.size(); ++n) {
     const SnapshotTile& tile = tiles[n];
     for (int z = 0; z < tile.cells[2]; ++z) {
@@ -78,10 +78,13 @@ MeshColumn column_of(HdfFile& file, const SnapshotField& field, hsize_t chunk_ro
     using T = decltype(type);
     const auto rows = std::make_shared<HdfRows<T>>(file, path_of(field), field.components,
                                                    field.compresses, chunk_rows);
-    column.add = [rows, width = field.components](const double* values, const MeshPiece& piece) {
-      for (const MeshPiece::Element& element : piece.elements) {
-        for (int n = 0; n < width; ++n) rows->add(static_cast<T>(values[width * element.cell + n]));
-      }
+    column.add = [rows, is_scalar = field.components == 1](const double* values,
+                                                           const MeshPiece& piece) {
+      const MeshPiece::Element* const elements = piece.elements.data();
+      if (is_scalar)
+        return rows->add(piece.elements.size(), [=](auto n) { return values[elements[n].cell]; });
+      rows->add(3 * piece.elements.size(),
+                [=](auto n) { return values[3 * elements[n / 3].cell + n % 3]; });
     };
     column.flush = [rows] { rows->flush(); };
   });
@@ -106,25 +109,37 @@ void write_mesh(HdfFile& file, hid_t root, const Snapshot& s) {
   std::int64_t corner_count = 0;
   std::size_t element_count = 0;
   offsets.add(0);
-  for_batches(mesh.tiles(), [&](std::size_t /*first*/, const std::vector<int>& numbers) {
+  std::vector<MeshPiece> pieces(batch_tiles), coming(batch_tiles);
+  const auto mesh_from = [&](std::size_t first) {
+    return std::async(std::launch::async | std::launch::deferred, [&, first] {
+      for (std::size_t n = first; n < std::min(first + batch_tiles, s.tiles.size()); ++n)
+        mesh.next_piece(coming[n - first]);
+    });
+  };
+  std::future<void> meshing = mesh_from(0);  // a batch ahead
+  for_batches(mesh.tiles(), [&](std::size_t first, const std::vector<int>& numbers) {
     std::vector<std::vector<double>> values;
     for (const SnapshotField& field : s.fields) values.push_back(field.read(numbers));
+    meshing.get();
+    pieces.swap(coming);
+    meshing = mesh_from(first + batch_tiles);
     for (std::size_t tile = 0; tile < numbers.size(); ++tile) {
-      const MeshPiece& piece = mesh.next_piece();
+      const MeshPiece& piece = pieces[tile];
       if (corner_count + static_cast<std::int64_t>(piece.corners.size()) >
           std::numeric_limits<Id>::max())
         throw TooManyCorners{};
-      points.add(piece.points);
-      corners.add(piece.corners);
-      for (const MeshPiece::Element& element : piece.elements) {
-        offsets.add(static_cast<Id>(corner_count += element.corners));
-        types.add(element.type);
-      }
+      points.add(piece.points.size(), [from = piece.points.data()](auto n) { return from[n]; });
+      corners.add(piece.corners.size(), [from = piece.corners.data()](auto n) { return from[n]; });
+      const MeshPiece::Element* const elements = piece.elements.data();
+      offsets.add(piece.elements.size(),
+                  [&](auto n) { return corner_count += elements[n].corners; });
+      types.add(piece.elements.size(), [=](auto n) { return elements[n].type; });
       element_count += piece.elements.size();
       for (std::size_t n = 0; n < columns.size(); ++n)
         columns[n].add(&values[n][512 * tile * s.fields[n].components], piece);
     }
   });
+  meshing.get();
   points.flush();
   corners.flush();
   offsets.flush();

@@ -113,7 +113,7 @@ class EngineIn final : public Engine {
     Operators(const Discretization& discrete, const Options& options)
         : hierarchy(discrete,
                     {options.preconditioner == Preconditioner::geometric, options.uniform_tiles,
-                     launch_of(options), unit_for(discrete), !must_aggregate(discrete, options)}),
+                     launch_of(options), unit_for(discrete), must_aggregate(discrete, options)}),
           leaves(hierarchy, options),
           starts_aggregated(must_aggregate(discrete, options) ||
                             (may_aggregate(options) && !has_bridges(discrete.grid) &&

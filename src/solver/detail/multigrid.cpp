@@ -72,7 +72,8 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
   }
   symmetric_ = prepared(hierarchy.grid(), plan_cycle(levels_, options));
   if (has_sawtooth(options))
-    sawtooth_ = prepared(hierarchy.grid(), plan_sawtooth(levels_, options));
+    sawtooth_ =
+        prepared(hierarchy.grid(), plan_sawtooth(levels_, options, hierarchy.has_slivers()));
 }
 
 template <class Real>

@@ -1,14 +1,30 @@
 #include "octomg/solver/detail/sawtooth.hpp"
 
+#include <algorithm>
+
 #include "octomg/solver/detail/cycle_plan.hpp"
 
 namespace octomg::detail {
 namespace {
 
+/// Eight, for slivers. Whole voxels have none, and take fewer where many tiles are tangled.
+int sweeps_when_tangled(const std::vector<LevelTiles>& levels, bool has_slivers) {
+  double all = 0;
+  double tangled = 0;
+  for (const LevelTiles& level : levels) {
+    all += level.all.size();
+    tangled += level.tangled.size();
+  }
+  return has_slivers ? 8 : static_cast<int>(std::clamp(2 * all / std::max(tangled, 1.0), 2.0, 8.0));
+}
+
 class Sawtooth {
  public:
-  Sawtooth(const std::vector<LevelTiles>& levels, const Options& options)
-      : levels_(levels), visits_(visits_within(levels, {3, 0.3})), options_(options) {}
+  Sawtooth(const std::vector<LevelTiles>& levels, const Options& options, bool has_slivers)
+      : levels_(levels),
+        visits_(visits_within(levels, {3, 0.3})),
+        tangled_sweeps_(options.tangled_sweeps.value_or(sweeps_when_tangled(levels, has_slivers))),
+        options_(options) {}
 
   std::vector<kernels::Step> plan() {
     cycle(static_cast<int>(levels_.size()) - 1, Visit::only, true);
@@ -62,8 +78,7 @@ class Sawtooth {
     const auto omega = [&](double tuned) { return options_.omega.value_or(tuned); };
     const double excess = tiles.dimensions == 3 ? 1 : (tiles.dimensions == 2 ? 0.5 : 0);
     const bool is_finest = level + 1 == length(levels_);
-    list_.smooth(level, tiles.tangled, options_.tangled_sweeps.value_or(8), kernels::red,
-                 omega(1.85));
+    list_.smooth(level, tiles.tangled, tangled_sweeps_, kernels::red, omega(1.85));
     list_.smooth(level, tiles.irregular, is_finest ? 0 : options_.cut_sweeps.value_or(0),
                  kernels::red, omega(1.1));
     for (int left = options_.sweeps; left > 0; --left) {
@@ -74,6 +89,7 @@ class Sawtooth {
 
   const std::vector<LevelTiles>& levels_;
   std::vector<int> visits_;
+  int tangled_sweeps_;
   const Options& options_;
   StepList list_;
 };
@@ -86,8 +102,8 @@ bool has_sawtooth(const Options& options) {
 }
 
 std::vector<kernels::Step> plan_sawtooth(const std::vector<LevelTiles>& levels,
-                                         const Options& options) {
-  return Sawtooth(levels, options).plan();
+                                         const Options& options, bool has_slivers) {
+  return Sawtooth(levels, options, has_slivers).plan();
 }
 
 }  // namespace octomg::detail

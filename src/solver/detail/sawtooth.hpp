@@ -10,6 +10,6 @@ namespace octomg::detail {
 bool has_sawtooth(const Options& options);
 
 std::vector<kernels::Step> plan_sawtooth(const std::vector<LevelTiles>& levels,
-                                         const Options& options);
+                                         const Options& options, bool has_slivers);
 
 }  // namespace octomg::detail
