@@ -21,6 +21,7 @@ import tifffile
 from numpy.typing import NDArray
 
 Pores = NDArray[np.bool_]
+Solver = Callable[[Pores, float], float]
 
 
 def by_octomg(pores: Pores, criterion: float) -> float:
@@ -70,9 +71,11 @@ def by_pyamg(pores: Pores, criterion: float, method: str) -> float:
     return float(pores.sum() / len(pores) ** 2 / (p @ (matrix @ p) - 2 * p @ b + b.sum()))
 
 
-SOLVERS: dict[str, Callable[[Pores, float], float]] = {
+OURS: dict[str, Solver] = {
     "octomg": by_octomg,
     "octomg by default": by_default,
+}
+PEERS: dict[str, Solver] = {
     "taufactor": by_taufactor,
     "pyamg classical": lambda pores, stop: by_pyamg(pores, stop, "ruge_stuben_solver"),
     "pyamg aggregation": lambda pores, stop: by_pyamg(pores, stop, "smoothed_aggregation_solver"),
@@ -81,7 +84,7 @@ SOLVERS: dict[str, Callable[[Pores, float], float]] = {
 
 def timed(name: str, pores: Pores, criterion: float) -> tuple[float, float]:
     start = time.perf_counter()
-    tortuosity = SOLVERS[name](pores, criterion)
+    tortuosity = (OURS | PEERS)[name](pores, criterion)
     return time.perf_counter() - start, tortuosity
 
 
@@ -93,14 +96,14 @@ def main() -> None:
     parser.add_argument("--accuracy", type=float, default=1e-4, help="relative")
     parser.add_argument("--loosest", type=float, default=1e-2, help="the first criterion tried")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--peers", nargs="+", choices=list(SOLVERS)[2:], default=list(SOLVERS)[2:])
+    parser.add_argument("--peers", nargs="+", choices=list(PEERS), default=list(PEERS))
     args = parser.parse_args()
     pores = tifffile.imread(args.image)[: args.crop, : args.crop, : args.crop] == args.label
     known = by_octomg(pores, 1e-9)
 
     runs: dict[str, list[tuple[float, float]]] = {}
     criteria = {"octomg by default": 1e-6}
-    for name in [*list(SOLVERS)[:2], *args.peers]:
+    for name in [*OURS, *args.peers]:
         criteria.setdefault(name, args.loosest)
         while abs((run := timed(name, pores, criteria[name]))[1] / known - 1) > args.accuracy:
             criteria[name] /= 10

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import statistics
 import subprocess
 import tempfile
@@ -23,11 +24,17 @@ GRIDS = {
 
 
 def solve(program: Path, case: Path, text: str) -> dict[str, Any]:
-    """The report, and the whole process's `seconds`."""
+    """The report, with the whole process's `seconds`, and its `peak` of memory with the writing."""
     case.write_text(text)
     start = time.perf_counter()
-    printed = subprocess.check_output([program, "solve", case, "-q", "--report=-"])
-    return {"seconds": time.perf_counter() - start, **json.loads(printed)}
+    command: list[str | Path] = [program, "solve", case, "-q", "--report=-"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        printed = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        raise SystemExit(f"{program} has failed")
+    return {"seconds": time.perf_counter() - start, "peak": usage.ru_maxrss, **json.loads(printed)}
 
 
 def writing(program: Path, case: Path, text: str, kind: str) -> tuple[float, float]:
@@ -36,8 +43,15 @@ def writing(program: Path, case: Path, text: str, kind: str) -> tuple[float, flo
     with tempfile.TemporaryDirectory() as folder:
         full = solve(program, case, f'{text}[output]\ndirectory = "{folder}"\nformat = "{kind}"\n')
     work = bare["setup_seconds"] + bare["solve_seconds"]
-    more = full["peak_memory_bytes"] / bare["peak_memory_bytes"] - 1
+    more = full["peak"] / bare["peak"] - 1
     return (full["seconds"] - bare["seconds"]) / work, more
+
+
+def against(program: Path, other: Path, case: Path, text: str) -> float:
+    """How many times as fast as another build a whole run with a .vtu file is."""
+    with tempfile.TemporaryDirectory() as folder:
+        text += f'[output]\ndirectory = "{folder}"\n'
+        return float(solve(other, case, text)["seconds"] / solve(program, case, text)["seconds"])
 
 
 def hole(program: Path, case: Path) -> float:
@@ -56,6 +70,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=Path(__file__).parents[1] / "build")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--against", type=Path, help="the program of another version")
     args = parser.parse_args()
     program, rounds = args.build / "octomg", range(args.repeats)
 
@@ -66,6 +81,11 @@ def main() -> None:
                 runs = [writing(program, case, text, kind) for _ in rounds]
                 ratio, more = map(statistics.median, zip(*runs, strict=True))
                 print(f"{name}, {kind}: {ratio:.2f} times set-up and solve, {more:+.0%} memory")
+            if args.against:
+                ratio = statistics.median(
+                    against(program, args.against, case, text) for _ in rounds
+                )
+                print(f"{name}, a whole run with vtu: {ratio:.2f} times as fast")
         ratio = statistics.median(hole(program, case) for _ in rounds)
         print(f"a missing triangle: {ratio:.2f} times the closed mesh's set-up")
 

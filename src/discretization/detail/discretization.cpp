@@ -7,6 +7,7 @@
 #include "octomg/discretization/detail/bridges.hpp"
 #include "octomg/discretization/detail/immersed_links.hpp"
 #include "octomg/grid/detail/cell_points.hpp"
+#include "octomg/grid/detail/for_cells.hpp"
 #include "octomg/grid/detail/reject.hpp"
 
 namespace octomg::detail {

@@ -33,14 +33,17 @@ struct FinishRecord {
     const int out_of_range = team.sum<int>(
         tile_blocks, [&](int block) { return set_flags(topology[tile], record, block); });
     const int active = team.sum<int>(tile_blocks, [&](int block) { return record.flags[block]; });
-    const std::uint64_t tangled = finds_tangles ? tangled_blocks(team, record) : 0;
     const TileStencil<Real> pattern = pattern_of(team, topology[tile], record);
+    const bool is_even = pattern.weight > 0;
+    const std::uint64_t tangled = finds_tangles && !is_even ? tangled_blocks(team, record) : 0;
     const bool has_extra =
         team.sum<int>(tile_cells, [&](int n) { return int{record.extra[n] != 0}; }) > 0;
-    std::uint64_t hash = hash_of(team, record.weight, 0) + hash_of(team, record.flags, 1);
+    // An even tile's weights and table follow from one weight, its walls and its d.
+    std::uint64_t hash = 0;
+    memcpy(&hash, &pattern.weight, sizeof(Real));
+    hash = is_even ? mix(mix(hash) + pattern.walls) : hash_of(team, record.weight, 0);
+    hash += hash_of(team, record.flags, 1);
     if (has_extra) hash += hash_of(team, record.extra, 2) + hash_of(team, record.volume_term, 3);
-    // The table of a walled tile follows from its d and its walls.
-    hash += mix(pattern.walls);
     team.for_each(1, [&](int /*only*/) {
       verdicts[place] = {active == 0 ? TileStencil<Real>{} : pattern, hash, out_of_range == 0,
                          has_extra, tangled};
