@@ -7,6 +7,12 @@
 #include "octomg/solver/detail/workspace.hpp"
 
 namespace octomg::detail {
+namespace {
+
+/// A constant in each part is too stiff, so its correction falls short by about this factor.
+constexpr double aggregate_overcorrection = 1.65;
+
+}  // namespace
 
 template <class Real, class T>
 AggregationCycle<Real, T>::AggregationCycle(const Hierarchy<Real>& hierarchy,
@@ -71,8 +77,7 @@ void AggregationCycle<Real, T>::cycle(kernels::TileField<T> u, kernels::TileFiel
     for_each_tile("octomg::smooth_from_zero", launch_, all_.list(),
                   SmoothFromZero<Real, T>{matrix_, u, b, omega_});
   }
-  // A last black half-sweep before the correction would save no iteration.
-  for (int half = from_zero ? 1 : 0; half + 1 < 2 * sweeps_; ++half)
+  for (int half = from_zero ? 1 : 0; half < 2 * std::max(sweeps_ - 1, 1); ++half)
     half_sweep(u, b, half % 2, omega_);
   average_up(u);
   for (const Halo& faces : faces_) faces.deliver<T>(InTiles<T>{u});
@@ -84,8 +89,9 @@ void AggregationCycle<Real, T>::cycle(kernels::TileField<T> u, kernels::TileFiel
   if (conductors_) conductors_->add_sources(correction, aggregate_overcorrection, b.leaves);
   for_each_tile("octomg::prolong_from_parts", launch_, all_.list(),
                 ProlongFromParts<T>{u, parts_.data(), correction, aggregate_overcorrection});
+  // The last falls short, which shares the residual between the colours.
   for (int left = 2 * sweeps_; left > 0; --left)
-    half_sweep(u, b, 1 - left % 2, left > 1 ? omega_ : 1);
+    half_sweep(u, b, 1 - left % 2, left > 1 ? omega_ : static_cast<T>(0.7));
   if (conductors_) conductors_->restore(b.leaves);
 }
 

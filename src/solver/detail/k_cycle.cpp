@@ -91,39 +91,24 @@ void relax_graph(const GraphLevel& level, double omega, double* from, double* to
       });
 }
 
-void relax_graph_from_zero(const GraphLevel& level, double omega, double* to) {
+void restrict_graph(const GraphLevel& level, double* coarse) {
   const double* const b = level.b.data();
-  const float* const inverse = level.graph.inverse_diagonal.data();
-  Kokkos::parallel_for(
-      "octomg::smooth_sparse_from_zero", Range(0, level.graph.rows()),
-      KOKKOS_LAMBDA(Index row) { to[row] = omega * inverse[row] * b[row]; });
-}
-
-void restrict_graph(const GraphLevel& level, double* x, double* coarse) {
-  const SlicedView a = ready_for(level, x);
-  const double* const b = level.b.data();
-  double* const residual = level.spare.data();
-  Kokkos::parallel_for(
-      "octomg::sparse_residual", Range(0, level.graph.bundles()), KOKKOS_LAMBDA(Index bundle) {
-        a.multiply(x, bundle, [&](Index row, double product) { residual[row] = b[row] - product; });
-      });
   const int* const first = level.aggregates.first.data();
   const int* const members = level.aggregates.members.data();
   Kokkos::parallel_for(
       "octomg::restrict_sparse", Range(0, level.aggregates.count()), KOKKOS_LAMBDA(Index row) {
         double sum = 0;
-        for (int n = first[row]; n < first[row + 1]; ++n) sum += residual[members[n]];
+        for (int n = first[row]; n < first[row + 1]; ++n) sum += b[members[n]];
         coarse[row] = sum;
       });
 }
 
 void prolong_graph(const GraphLevel& level, const double* coarse, double* x) {
   const int* const row_of = level.aggregates.row_of.data();
-
+  const Index rows = length(level.aggregates.row_of);
   Kokkos::parallel_for(
-      "octomg::prolong_sparse", Range(0, length(level.aggregates.row_of)),
-      KOKKOS_LAMBDA(Index row) {
-        if (row_of[row] != no_row) x[row] += aggregate_overcorrection * coarse[row_of[row]];
+      "octomg::prolong_sparse", Range(0, level.graph.rows()), KOKKOS_LAMBDA(Index row) {
+        x[row] = row < rows && row_of[row] != no_row ? coarse[row_of[row]] : 0;
       });
 }
 
@@ -247,15 +232,14 @@ const Array<double>& KCycle::solve(std::size_t depth) const {
   return level.x;
 }
 
+/// Smoothing before the correction too would save no iteration.
 void KCycle::cycle(std::size_t depth, double* out) const {
   const GraphLevel& level = levels_[depth];
-  // The inverse roots of the Chebyshev polynomial of degree 2 on [0.35, 2].
-  constexpr double first_omega = 0.569;
-  constexpr double second_omega = 1.690;
+  // The inverse roots of the Chebyshev polynomial of degree 2 on [0.45, 2].
+  constexpr double first_omega = 0.564;
+  constexpr double second_omega = 1.477;
   double* const spare = level.spare.data();
-  relax_graph_from_zero(level, first_omega, spare);
-  relax_graph(level, second_omega, spare, out);
-  restrict_graph(level, out, levels_[depth + 1].b.data());
+  restrict_graph(level, levels_[depth + 1].b.data());
   prolong_graph(level, solve(depth + 1).data(), out);
   relax_graph(level, first_omega, out, spare);
   relax_graph(level, second_omega, spare, out);

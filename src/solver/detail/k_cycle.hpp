@@ -10,9 +10,6 @@
 
 namespace octomg::detail {
 
-/// A constant in each aggregate is too stiff, so its correction falls short by about this factor.
-constexpr double aggregate_overcorrection = 1.5;
-
 struct GraphLevel;
 
 class KCycle {
