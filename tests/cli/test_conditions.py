@@ -40,6 +40,24 @@ def test_a_cubic_array_of_spheres(case, inside, known):
     assert solved(case(text, grid(64)))["boundary_flux"]["x_max"] == pytest.approx(known, 2e-3)
 
 
+def test_a_square_array_of_discs(case):
+    text = f'[[material]]\nbeta = 10\nlevel_set = "hypot(x-.5,y-.5)-{math.sqrt(0.3 / math.pi)}"\n'
+    pull = 0.3 * 9 / 11
+    rayleigh = 1 + 2 * pull / (1 - pull - 0.3058 * pull**2 * 0.3**2)
+    flux = solved(case(text + THROUGH, grid(64, 64, 1, h=1 / 64)))["boundary_flux"]["x_max"]
+    assert 64 * flux == pytest.approx(rayleigh, 1e-3)
+
+
+def test_a_material_that_reaches_into_a_far_better_conductor(case):
+    """That conductor is as good as an electrode, whose hollow the material fills."""
+    material = "[[material]]\nbeta = 8\n" + ball(0.25) + THROUGH
+    found = report(case(material + '[equation]\nbeta = "x < 0.5 ? 1e5 : 1"\n', grid(64)))
+    hollow = '[[solid]]\nlevel_set = "max(x-.5, .25-sqrt((x-.5)^2+(y-.5)^2+(z-.5)^2))"\n'
+    known = report(case(hollow + "dirichlet = 1\n" + material, grid(64)))
+    assert found["iterations"] <= 15
+    assert found["boundary_flux"]["x_max"] == pytest.approx(known["boundary_flux"]["x_max"], 0.01)
+
+
 def test_later_materials_win_and_bring_their_sources(case):
     text = '[[material]]\nlevel_set = "x-.71"\nbeta = 4\n'
     text += '[[material]]\nlevel_set = "x-.33"\nbeta = 0.5\n'
