@@ -51,7 +51,7 @@ def run(lab: Lab) -> list[Item]:
     level, ranks = (2, [2, 8]) if lab.quick else (5, [2**n for n in range(3, 13)])
     visit = {grid: visit_seconds(lab, grid) for grid in ("uniform", "star")}
     series = {grid_name(g, level): (counted(lab, g, level, ranks), visit[g]) for g in visit}
-    steps = (1, 2) if lab.quick else (1, 2, 3, 4)
+    steps = (1, 2) if lab.quick else (1, 2, 3)
     weak = [counted(lab, "uniform", (1 if lab.quick else 3) + n, [8**n])[0] for n in steps]
     weak_name = f"uniform, {weak[0]['cells'] / 8:,.0f} cells a rank"
 

@@ -14,11 +14,11 @@ using detail::component;
 using detail::fitted;
 using detail::one_more_along;
 
-/// Calls f(index in the field, entry of the array) for the cells, or for the faces of an axis.
+/// Calls f(value in the field, entry of the array) for the cells, or for the faces of an axis.
 /// With `once`, a face that two tiles hold comes from the upper one alone.
-template <class T, class F>
+template <class T, class Value, class F>
 void for_entries(const Grid& grid, const char* name, PlainArray<T> given, int axis, bool once,
-                 const F& f) {
+                 Value* field, const F& f) {
   if (grid.levels() > 0)
     throw InputError(detail::text(name, " is a plain array, but the grid is refined"));
   const Int3 cells = grid.domain().cells;
@@ -50,12 +50,23 @@ void for_entries(const Grid& grid, const char* name, PlainArray<T> given, int ax
         const auto [start, tile] = tiles[place];
         Int3 end = cells - nodes[tile].at * 8;
         if (axis != cell_items) end = end.with(axis, once && end[axis] > 8 ? 8 : end[axis] + 1);
-        const Index first =
-            Index{tile} * (axis == cell_items ? kernels::tile_cells : kernels::tile_faces);
-        const bool is_whole = end.x >= size.x && end.y >= size.y && end.z >= size.z;
-        for (const Entry& entry : entries) {
-          if (is_whole || (entry.at.x < end.x && entry.at.y < end.y && entry.at.z < end.z))
-            f(first + entry.index, start[entry.offset]);
+        const Index per_tile = axis == cell_items ? kernels::tile_cells : kernels::tile_faces;
+        Value* const own = field + tile * per_tile;
+        if (end.x < size.x || end.y < size.y || end.z < size.z) {
+          for (const Entry& entry : entries) {
+            if (entry.at.x < end.x && entry.at.y < end.y && entry.at.z < end.z)
+              f(own[entry.index], start[entry.offset]);
+          }
+          return;
+        }
+        // Neither side is read in an order that the CPU would foresee.
+        const auto [next_start, next_tile] = tiles[std::min(place + 1, detail::length(tiles) - 1)];
+        const Value* const next = field + next_tile * per_tile;
+        const Entry* const all = entries.data();
+        for (Index line = 0, count = detail::length(entries); line < count; line += 8) {
+          __builtin_prefetch(next + line);
+          __builtin_prefetch(next_start + all[line + 7].offset);
+          for (Index n = line; n < line + 8; ++n) f(own[all[n].index], start[all[n].offset]);
         }
       });
 }
@@ -78,8 +89,8 @@ void copy_in(const Grid& grid, const char* name, PlainArray<const double> from,
              const CellField& to) {
   detail::require_size(name, to.size(), grid.cell_count(), "cells");
   on_the_host(to, [&](double* field) {
-    for_entries(grid, name, from, cell_items, false,
-                [=](Index n, double entry) { field[n] = entry; });
+    for_entries(grid, name, from, cell_items, false, field,
+                [](double& value, double entry) { value = entry; });
   });
 }
 
@@ -87,8 +98,8 @@ void copy_out(const Grid& grid, const char* name, const Array<const double>& fro
               PlainArray<double> to) {
   detail::require_size(name, from.size(), grid.cell_count(), "cells");
   on_the_host(from, [&](const double* field) {
-    for_entries(grid, name, to, cell_items, true,
-                [=](Index n, double& entry) { entry = field[n]; });
+    for_entries(grid, name, to, cell_items, true, field,
+                [](double value, double& entry) { entry = value; });
   });
 }
 
@@ -97,8 +108,8 @@ void copy_in(const Grid& grid, const char* name, const StaggeredArrays<const dou
   detail::require_size(name, to.size(), grid.face_count(), "faces");
   on_the_host(to, [&](double* field) {
     for (int axis = 0; axis < 3; ++axis) {
-      for_entries(grid, component(name, axis).c_str(), from[axis], axis, false,
-                  [=](Index n, double entry) { field[n] = entry; });
+      for_entries(grid, component(name, axis).c_str(), from[axis], axis, false, field,
+                  [](double& value, double entry) { value = entry; });
     }
   });
 }
@@ -108,8 +119,8 @@ void copy_out(const Grid& grid, const char* name, const Array<const double>& fro
   detail::require_size(name, from.size(), grid.face_count(), "faces");
   on_the_host(from, [&](const double* field) {
     for (int axis = 0; axis < 3; ++axis) {
-      for_entries(grid, component(name, axis).c_str(), to[axis], axis, true,
-                  [=](Index n, double& entry) { entry = field[n]; });
+      for_entries(grid, component(name, axis).c_str(), to[axis], axis, true, field,
+                  [](double value, double& entry) { entry = value; });
     }
   });
 }
@@ -124,10 +135,11 @@ Array<const CellKind> cell_kinds_of(const Grid& grid, PlainArray<const int> kind
   const auto field = detail::filled("cell_kinds", grid.cell_count(), CellKind::fluid);
   std::atomic<int> unknown{0};
   on_the_host(field, [&](CellKind* values) {
-    for_entries(grid, "cell_kinds", kinds, cell_items, false, [&](Index n, int kind) {
-      if (kind < 0 || kind > 2) unknown = kind;
-      values[n] = static_cast<CellKind>(kind);
-    });
+    for_entries(grid, "cell_kinds", kinds, cell_items, false, values,
+                [&](CellKind& value, int kind) {
+                  if (kind < 0 || kind > 2) unknown = kind;
+                  value = static_cast<CellKind>(kind);
+                });
   });
   detail::kind_numbered(unknown);
   return field;

@@ -47,7 +47,7 @@ void with_type(Stored stored, const F& f) {
   f(std::uint8_t{});
 }
 
-constexpr std::size_t batch_tiles = 64;
+constexpr std::size_t batch_tiles = 32;
 
 /// Calls f with runs of tiles that are short enough to stay in cache, and with their numbers.
 template <class F>
