@@ -151,6 +151,16 @@ TEST_P(HardCase, OddAndSlenderDomains) {
   }
 }
 
+TEST(SlowRing, RoundingOutsideTheRangeDoesNotSpoilTheCoarseLevels) {
+  for (const int length : {512, 1024}) {
+    const Grid grid({{16, 16, length}, {}, to_vec3({16, 16, length}), {true, true, true}});
+    const Solved solved(grid, {},
+                        on_host([=](Vec3 p) { return p.x * p.y / 100 - 3 * p.z / length; }));
+    EXPECT_TRUE(solved.result.converged());
+    EXPECT_LE(solved.result.iterations, 6);
+  }
+}
+
 // Coarse levels fit such a domain badly, which shows whether their overcorrections compound.
 TEST_P(HardCase, OddPeriodicDomainWithARefinedSolid) {
   const Int3 shape = Int3{72, 72, 8} * (cells() / 32);

@@ -112,6 +112,13 @@ void prolong_graph(const GraphLevel& level, const double* coarse, double* x) {
       });
 }
 
+/// The ratio of two products, as a step. Where the graph is singular and all that is left of b is
+/// the rounding error of its sum, a direction is nearly constant and its step would have no bound.
+OCTOMG_INLINE double step_of(double along, double energy) {
+  constexpr double longest = 16;
+  return clamped(quotient(along, energy), -longest, longest);
+}
+
 /// Takes the first direction's share from b.
 void advance_graph(const GraphLevel& level) {
   const Sums<double>* const totals = totals_of(level);
@@ -119,7 +126,7 @@ void advance_graph(const GraphLevel& level) {
   double* const b = level.b.data();
   Kokkos::parallel_for(
       "octomg::advance_sparse", Range(0, level.graph.rows()), KOKKOS_LAMBDA(Index row) {
-        b[row] -= quotient(totals[0].second, totals[0].first) * product[row];
+        b[row] -= step_of(totals[0].second, totals[0].first) * product[row];
       });
 }
 
@@ -140,13 +147,13 @@ void combine_directions(const GraphLevel& level) {
   }
   Kokkos::parallel_for(
       "octomg::combine_sparse", Range(0, level.graph.rows()), KOKKOS_LAMBDA(Index row) {
-        const double inverse = quotient(1.0, totals[0].first);
-        double value = totals[0].second * inverse * x[row];
+        double value = step_of(totals[0].second, totals[0].first) * x[row];
         if (y != nullptr) {
-          const double overlap = totals[2].first * inverse;
-          const double energy = totals[1].first - overlap * totals[2].first;
+          const double overlap = step_of(totals[2].first, totals[0].first);
+          const double energy =
+              totals[1].first - overlap * (2 * totals[2].first - overlap * totals[0].first);
           if (energy > 1e-12 * totals[1].first)
-            value += totals[1].second / energy * (y[row] - overlap * x[row]);
+            value += step_of(totals[1].second, energy) * (y[row] - overlap * x[row]);
         }
         x[row] = value;
       });
