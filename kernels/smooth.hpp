@@ -6,12 +6,17 @@
 
 namespace octomg::kernels {
 
-/// The new values of the cells of one phase in a row.
+/// The new values of the cells of one phase in a row. It takes no differences, as `multiply` does:
+/// their accuracy would be lost in rounding the new value.
 template <class Row, class Stencil, class Halo, class Real>
 OCTOMG_INLINE auto relaxed(Row row, const Stencil& a, const Halo& u, const Real* b, Real omega,
                            int phase) {
+  const auto around = over_axes([&](int axis) {
+    return a.inner(row, axis, phase) * u.centre(row, phase ^ (1 << axis)) +
+           a.outer(row, axis, phase) * u.outer(row, axis, phase);
+  });
   const auto step = quotient(omega, diagonal(row, a, phase));
-  return u.centre(row, phase) + step * (row.load(b, phase) - multiply(row, a, u, phase));
+  return (1 - omega) * u.centre(row, phase) + step * (row.load(b, phase) + a.scale * around);
 }
 
 /// One half-sweep. A cell reads the other colour, and at a T-junction a block mean taken before

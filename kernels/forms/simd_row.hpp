@@ -29,12 +29,18 @@ OCTOMG_INLINE Pack shuffled(Pack a, Pack b) {
 #endif
 }
 
-template <class T>
-OCTOMG_INLINE Vector<T, 8> joined(Vector<T, 4> a, Vector<T, 4> b) {
+template <class T, int Half = 4>
+OCTOMG_INLINE Vector<T, 2 * Half> joined(Vector<T, Half> a, Vector<T, Half> b) {
 #if defined(__clang__) || __GNUC__ >= 12
-  return __builtin_shufflevector(a, b, 0, 1, 2, 3, 4, 5, 6, 7);
+  if constexpr (Half == 2)
+    return __builtin_shufflevector(a, b, 0, 1, 2, 3);
+  else
+    return __builtin_shufflevector(a, b, 0, 1, 2, 3, 4, 5, 6, 7);
 #else
-  return Vector<T, 8>{a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3]};
+  if constexpr (Half == 2)
+    return Vector<T, 4>{a[0], a[1], b[0], b[1]};
+  else
+    return Vector<T, 8>{a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3]};
 #endif
 }
 
@@ -56,7 +62,11 @@ struct SimdRow {
   OCTOMG_INLINE static Vector<Value, Width> read(const T* from) {
     Vector<T, Width> raw;
     std::memcpy(&raw, from, sizeof raw);
-    return __builtin_convertvector(raw, Vector<Value, Width>);
+    // GCC widens a vector in two halves, but a list of its lanes in one instruction.
+    if constexpr (sizeof(T) < sizeof(Value))
+      return Vector<Value, 4>{raw[0], raw[1], raw[2], raw[3]};
+    else
+      return __builtin_convertvector(raw, Vector<Value, Width>);
   }
 
   /// Reads each line from where address(its first block) points.
@@ -93,7 +103,12 @@ struct SimdRow {
 
   template <int Colour = both_colours, class T, class F>
   OCTOMG_INLINE void store_phases(T* cells, const F& f) const {
-    for_phases<Colour>([&](int phase) { store(cells, phase, f(phase)); });
+    unrolled<2>([&](auto colour) {  // one at a time, so that the values fit in registers
+      if (Colour != both_colours && Colour != colour) return;
+      Pack values[8];
+      for_phases<decltype(colour)::value>([&](int phase) { values[phase] = f(phase); });
+      for_phases<decltype(colour)::value>([&](int phase) { store(cells, phase, values[phase]); });
+    });
   }
 
   /// Stores each block's value in its mirror image along an axis.
