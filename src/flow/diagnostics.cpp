@@ -46,14 +46,16 @@ double kinetic_energy(const Solver& solver, const Array<const double>& velocity)
   const auto sums = detail::uninitialized<double>("energies", solver.grid().tile_count());
   Kokkos::parallel_for(
       "octomg::kinetic_energy", kernels::Range(0, detail::length(sums)), KOKKOS_LAMBDA(Index tile) {
-        double squares = 0;
-        for (int n = 0; n < kernels::tile_cells; ++n) {
-          const kernels::CellAt cell = kernels::cell_from_index(tile * kernels::tile_cells + n);
-          kernels::unrolled<6>([&](int side) {
-            squares +=
-                open.area(cell, side) * velocity(cell.face(side)) * velocity(cell.face(side));
-          });
-        }
+        using namespace kernels;
+        const double* const u = &velocity(tile * tile_faces);
+        const auto term = [&](int face) {
+          return open.area(static_cast<int>(tile), face) * u[face] * u[face];
+        };
+        double squares = 0;  // a face counts for both its cells, unless one is in the next tile
+        for (int face = 0; face < tile_faces; ++face) squares += 2 * term(face);
+        unrolled<6>([&](int side) {
+          for (int n = 0; n < 64; ++n) squares -= term(face_of(side_cell(side, n), side));
+        });
         const double h = grid.size_in(static_cast<int>(tile));
         sums(tile) = grid.owns(static_cast<int>(tile)) ? h * h * h * squares / 4 : 0;
       });

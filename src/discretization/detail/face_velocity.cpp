@@ -61,11 +61,19 @@ double largest_scaled(const Grid& grid, const FaceField& velocity, Scaling scali
   Kokkos::parallel_reduce(
       "octomg::largest_velocity", Range(0, grid.face_count() / 64),
       KOKKOS_LAMBDA(Index run, double& most) {
+        double peaks[8] = {};    // side by side, so that a CPU does them at once
+        double poisons[8] = {};  // stay zero unless a value is not finite
+        for (Index first = 64 * run; first < 64 * (run + 1); first += 8) {
+          for (int n = 0; n < 8; ++n) {
+            peaks[n] = greater(peaks[n], fabs(velocity(first + n)));
+            poisons[n] += 0 * velocity(first + n);
+          }
+        }
         double peak = 0;
-        double poison = 0;  // stays zero unless a value is not finite
-        for (Index face = 64 * run; face < 64 * (run + 1); ++face) {
-          peak = greater(peak, fabs(velocity(face)));
-          poison += 0 * velocity(face);
+        double poison = 0;
+        for (int n = 0; n < 8; ++n) {
+          peak = greater(peak, peaks[n]);
+          poison += poisons[n];
         }
         const double h = view.size_in(static_cast<int>(64 * run / tile_faces));
         most = greater(most, poison != 0 ? Function::unlimited

@@ -151,16 +151,49 @@ void admit_on_side(const Grid& grid, int side, const VectorFunction& inflow, dou
   }
 }
 
+/// Whether a mostly closed face lies between two mostly open cells.
+OCTOMG_INLINE bool faces_a_sheet(const GridView& grid, const Apertures& open, CellAt cell,
+                                 int side) {
+  if (open.volume(cell.tile, cell_index(cell.at)) <= 0.5 || open.area(cell, side) > 0.5)
+    return false;
+  const CellAt other = grid.topology.across(cell, side);
+  return grid.is_peer(cell, other) && open.volume(other.tile, cell_index(other.at)) > 0.5;
+}
+
+struct FindSheets {
+  GridView grid;
+  Apertures open;
+  bool* has_sheet;
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
+    const int count = team.sum<int>(tile_blocks, [&](int block) {
+      int found = 0;
+      for_phases([&](int phase) {
+        unrolled<6>([&](int side) {
+          found +=
+              int{faces_a_sheet(grid, open, {tile, block_at(block) * 2 + bits_of(phase)}, side)};
+        });
+      });
+      return found;
+    });
+    team.for_each(1, [&](int /*only*/) { has_sheet[tile] = count > 0; });
+  }
+};
+
 struct KeepSidesApart {
   GridView grid;
   Apertures open;
+  const bool* has_sheet;        ///< by tile
   const RigidVelocity* solids;  ///< by place in the list
   double dt;
   const double* before;
   double* velocity;
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
-    team.for_each(tile_faces, [&](int n) {
+    bool is_near = has_sheet[tile];
+    for (const int next : grid.topology[tile].neighbour)
+      is_near = is_near || (next != no_tile && has_sheet[next]);
+    team.for_each(is_near ? tile_faces : 0, [&](int n) {
       const CellSide face = owner_of_face(n);
       const CellAt cell{tile, face.cell};
       const CellAt twin = grid.topology.across(cell, face.side);
@@ -168,7 +201,7 @@ struct KeepSidesApart {
       const Index own = cell.face(face.side);
       for (int side = 0; side < 6; ++side) {
         if (axis_of(side) == axis_of(face.side) ||
-            !(faces_a_sheet(cell, side) || faces_a_sheet(twin, side)))
+            !(faces_a_sheet(grid, open, cell, side) || faces_a_sheet(grid, open, twin, side)))
           continue;
         const CellAt behind = grid.topology.across(cell, side ^ 1);
         if (!grid.is_peer(cell, behind) || open.area(cell, side ^ 1) == 0 ||
@@ -180,13 +213,6 @@ struct KeepSidesApart {
             lesser(8 * crossed, 1.0) * (before[behind.face(face.side)] - velocity[own]);
       }
     });
-  }
-
-  OCTOMG_INLINE bool faces_a_sheet(CellAt cell, int side) const {
-    if (open.area(cell, side) > 0.5) return false;
-    const CellAt other = grid.topology.across(cell, side);
-    return grid.is_peer(cell, other) && open.volume(other.tile, cell_index(other.at)) > 0.5 &&
-           open.volume(cell.tile, cell_index(cell.at)) > 0.5;
   }
 };
 
@@ -234,9 +260,13 @@ void keep_sides_apart(const Discretization& discrete, const std::vector<RigidVel
   const auto nearest = to_device("solid_velocities", nearest_solids(discrete, solids, cut));
   const auto before = uninitialized<double>("face_field", length(velocity));
   detail::copy(before, velocity);
-  for_setup_tiles("octomg::keep_sides_apart", TileSet(cut).list(),
-                  KeepSidesApart{discrete.grid.view(), discrete.cuts.view(), nearest.data(), dt,
-                                 before.data(), velocity.data()});
+  const TileSet tiles(cut);
+  const auto has_sheet = filled("has_sheet", discrete.grid.tree().tile_count(), false);
+  for_setup_tiles("octomg::find_sheets", tiles.list(),
+                  FindSheets{discrete.grid.view(), discrete.cuts.view(), has_sheet.data()});
+  for_setup_tiles("octomg::keep_sides_apart", tiles.list(),
+                  KeepSidesApart{discrete.grid.view(), discrete.cuts.view(), has_sheet.data(),
+                                 nearest.data(), dt, before.data(), velocity.data()});
 }
 
 void calm_backflow(const Grid& grid, const std::array<Boundary, 6>& boundary, double dt,

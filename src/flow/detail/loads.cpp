@@ -91,12 +91,29 @@ struct AddInertia {
     return sum;
   }
 
-  OCTOMG_RARE bool is_open(int tile, int axis, Int3 above) const {
-    const auto within = [&](int along) { return clamped(above[along], 0, along == axis ? 8 : 7); };
-    const Int3 at{within(0), within(1), within(2)};
-    if (at == above) return open.area(tile, face_index(axis, at)) > 0;
-    return open.area(grid.locate(grid.position(tile, to_vec3(above) + Vec3{0.5, 0.5, 0.5})),
-                     2 * axis) > 0;
+  OCTOMG_INLINE bool is_open(int tile, int axis, Int3 above) const {
+    const auto is_within = [&](int along) {
+      return above[along] >= 0 && above[along] <= (along == axis ? 8 : 7);
+    };
+    return is_within(0) && is_within(1) && is_within(2)
+               ? open.area(tile, face_index(axis, above)) > 0
+               : is_open_outside(tile, axis, above);
+  }
+
+  /// The face below the leaf that holds that cell's centre.
+  OCTOMG_RARE bool is_open_outside(int tile, int axis, Int3 above) const {
+    CellAt cell{tile, above};
+    for (int along = 0; along < 3; ++along) {
+      if (above[along] >= 0 && above[along] < tile_side) continue;
+      const int side = 2 * along + int{above[along] > 0};
+      const CellAt next{grid.topology[cell.tile].neighbour[side],
+                        cell.at.moved(along, -tile_side * sign_of(side))};
+      if (!grid.is_peer(cell, next))
+        return open.area(grid.locate(grid.position(tile, to_vec3(above) + Vec3{0.5, 0.5, 0.5})),
+                         2 * axis) > 0;
+      cell = next;
+    }
+    return open.area(cell, 2 * axis) > 0;
   }
 };
 

@@ -16,7 +16,7 @@ struct AverageFaces {
     double* const out = inner + Index{tile - pyramid.topology.leaf_count} * tile_faces;
     unrolled<3>([&](int axis) {
       team.for_each(64, [&](int line) {
-        for (int step = 0; step < 9; ++step) {
+        unrolled<9>([&](int step) {
           const Int3 at = side_cell(2 * axis, line).with(axis, step);
           const Int3 octant = at.with(axis, lesser(step, 7)) / 4;
           const int child = pyramid.topology.child(tile, phase_of(octant));
@@ -27,7 +27,7 @@ struct AverageFaces {
                 axis, ((at - octant * 4) * 2).moved((axis + 1) % 3, a).moved((axis + 2) % 3, b))];
           };
           out[face_index(axis, at)] = ((face(0, 0) + face(1, 1)) + (face(0, 1) + face(1, 0))) / 4;
-        }
+        });
       });
     });
   }

@@ -1,16 +1,23 @@
 // One tile's velocity with a layer of its surroundings, at the tile's own resolution, in scratch.
 #pragma once
 
+#include "octomg/flow/detail/lanes.hpp"
 #include "octomg/flow/detail/pyramid.hpp"
 
 namespace octomg::detail {
 
 /// Positions are in cells from the tile's low corner. Beyond a wall the nearest value continues.
 class StagedVelocity {
+  /// One of the 27 tiles in and around it. A coarser one has no faces to copy.
+  struct Source {
+    const double* faces;
+    int tile;
+  };
+
  public:
   static constexpr int side = 11;
   static constexpr int values_per_axis = side * side * side;
-  static constexpr int scratch_bytes = 3 * values_per_axis * sizeof(double) + 32 * sizeof(int);
+  static constexpr int scratch_bytes = 3 * values_per_axis * sizeof(double) + 27 * sizeof(Source);
 
   OCTOMG_INLINE StagedVelocity(const kernels::Member& member, const GridView& grid,
                                const PyramidView& pyramid)
@@ -23,10 +30,12 @@ class StagedVelocity {
     const auto wrapped = [&](Int3 at) {
       return Int3{wrap(at.x, tiles.x), wrap(at.y, tiles.y), wrap(at.z, tiles.z)};
     };
-    int* const sources = reinterpret_cast<int*>(values_ + Index{3} * values_per_axis);
+    auto* const sources = reinterpret_cast<Source*>(values_ + Index{3} * values_per_axis);
     Kokkos::parallel_for(Kokkos::TeamThreadRange(member, 27), [&](int n) {
-      sources[n] =
+      const int tile =
           pyramid.find(node.level, wrapped(node.at + Int3{n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1}));
+      sources[n] = {pyramid.topology[tile].level == node.level ? pyramid.faces(tile) : nullptr,
+                    tile};
     });
     member.team_barrier();
     unrolled<3>([&](int axis) {
@@ -44,21 +53,25 @@ class StagedVelocity {
           Kokkos::TeamThreadRange(member, (own.y + 2) * (own.z + 2)), [&](int line) {
             const Int3 at{0, line % (own.y + 2) - 1, line / (own.y + 2) - 1};
             Int3 step;
-            Int3 local{0, resolve(1, at.y, step.y), resolve(2, at.z, step.z)};
-            const int* const row = sources + 13 + 3 * step.y + 9 * step.z;
+            const Int3 local{0, resolve(1, at.y, step.y), resolve(2, at.z, step.z)};
+            const Source* const row = sources + 13 + 3 * step.y + 9 * step.z;
+            double* const out = values_ + index(axis, at);
             const auto stage = [&](int x) {
-              local.x = resolve(0, x, step.x);
-              values_[index(axis, at.with(0, x))] =
-                  pyramid.value(row[step.x], node.level, wrapped(node.at + step), axis, local);
+              const Int3 face = local.with(0, resolve(0, x, step.x));
+              const Source& source = row[step.x];
+              out[x] = source.faces != nullptr ? source.faces[face_index(axis, face)]
+                                               : pyramid.value(source.tile, node.level,
+                                                               wrapped(node.at + step), axis, face);
             };
-            const bool is_stored = pyramid.topology[*row].level == node.level;
-            for (int x = -1; x <= own.x; x += is_stored ? own.x + 1 : 1) stage(x);
-            if (!is_stored) return;
-            const double* const faces = pyramid.faces(*row);
-            unrolled<9>([&](int x) {
-              if (x < own.x)
-                values_[index(axis, at.with(0, x))] = faces[face_index(axis, local.with(0, x))];
-            });
+            stage(-1);
+            stage(own.x);
+            if (const double* const faces = row->faces) {
+              unrolled<9>([&](int x) {
+                if (x < own.x) out[x] = faces[face_index(axis, local.with(0, x))];
+              });
+            } else {
+              for (int x = 0; x < own.x; ++x) stage(x);
+            }
           });
     });
     member.team_barrier();
@@ -67,13 +80,18 @@ class StagedVelocity {
   /// The value on the face below a cell.
   OCTOMG_INLINE double at(int axis, Int3 above) const { return values_[index(axis, above)]; }
 
-  /// All three components at the centre of that face.
-  OCTOMG_INLINE Vec3 at_face(int axis, Int3 above) const {
+  /// The same for a few cells in a line.
+  OCTOMG_INLINE Lanes from(int axis, Int3 first) const {
+    return load_lanes(values_ + index(axis, first));
+  }
+
+  /// All three components at the centres of those faces.
+  OCTOMG_INLINE Triple<Lanes> at_faces(int axis, Int3 above) const {
     const Int3 below = above.moved(axis, -1);
     const auto component = [&](int other) {
-      if (other == axis) return at(axis, above);
-      return ((at(other, below) + at(other, below.moved(other, 1))) +
-              (at(other, above) + at(other, above.moved(other, 1)))) /
+      if (other == axis) return from(axis, above);
+      return ((from(other, below) + from(other, below.moved(other, 1))) +
+              (from(other, above) + from(other, above.moved(other, 1)))) /
              4;
     };
     return {component(0), component(1), component(2)};
@@ -81,34 +99,41 @@ class StagedVelocity {
 
   /// The eight values of one component around a position, and its place among them.
   struct Surroundings {
-    const double* corner;
-    Vec3 weight;
+    Lanes corners[8];
+    Triple<Lanes> weight;
 
-    OCTOMG_INLINE double operator[](int n) const {
-      return corner[(n & 1) + side * ((n >> 1) & 1) + side * side * (n >> 2)];
-    }
-
-    OCTOMG_INLINE double interpolate() const {
-      const auto mix = [](double a, double b, double t) { return a + t * (b - a); };
+    OCTOMG_INLINE Lanes interpolate() const {
+      const auto mix = [](Lanes a, Lanes b, Lanes t) { return a + t * (b - a); };
       const auto plane = [&](int n) {
-        return mix(mix((*this)[n], (*this)[n + 1], weight.x),
-                   mix((*this)[n + 2], (*this)[n + 3], weight.x), weight.y);
+        return mix(mix(corners[n], corners[n + 1], weight.x),
+                   mix(corners[n + 2], corners[n + 3], weight.x), weight.y);
       };
       return mix(plane(0), plane(4), weight.z);
     }
   };
 
-  OCTOMG_INLINE Surroundings around(int axis, Vec3 position) const {
+  OCTOMG_INLINE Surroundings around(int axis, Triple<Lanes> position) const {
     const auto lattice = [&](int along) {
-      const double shifted = position[along] + (along == axis ? 1 : 0.5);
-      return shifted > 0 ? kernels::lesser(shifted, along == axis ? 9.999999 : 8.999999) : 0;
+      const Lanes shifted = position[along] + (along == axis ? 1 : 0.5);
+      const Lanes top = in_all_lanes(along == axis ? 9.999999 : 8.999999);
+      return shifted > 0 ? kernels::lesser(shifted, top) : Lanes{};
     };
-    const Vec3 at{lattice(0), lattice(1), lattice(2)};
-    const Int3 low{static_cast<int>(at.x), static_cast<int>(at.y), static_cast<int>(at.z)};
-    return {values_ + index(axis, low - Int3{1, 1, 1}), at - to_vec3(low)};
+    const Triple<Lanes> at{lattice(0), lattice(1), lattice(2)};
+    const Triple<IntLanes> low{converted<IntLanes>(at.x), converted<IntLanes>(at.y),
+                               converted<IntLanes>(at.z)};
+    Surroundings found;
+    found.weight = at - Triple<Lanes>{converted<Lanes>(low.x), converted<Lanes>(low.y),
+                                      converted<Lanes>(low.z)};
+    kernels::unrolled<4>([&](int n) {
+      const auto pair = load_pairs(values_ + index(axis, kernels::bits_of(2 * n) - Int3{1, 1, 1}),
+                                   low.x + side * low.y + side * side * low.z);
+      found.corners[2 * Index{n}] = pair.first;
+      found.corners[2 * n + 1] = pair.second;
+    });
+    return found;
   }
 
-  OCTOMG_INLINE Vec3 interpolate(Vec3 position) const {
+  OCTOMG_INLINE Triple<Lanes> interpolate(Triple<Lanes> position) const {
     return {around(0, position).interpolate(), around(1, position).interpolate(),
             around(2, position).interpolate()};
   }
@@ -145,21 +170,6 @@ void for_staged_tiles(const std::string& label, const Grid& grid,
   policy.set_scratch_size(0, Kokkos::PerTeam(StagedVelocity::scratch_bytes));
   Kokkos::parallel_for(label, policy,
                        OnStagedVelocity<Kernel>{grid.view(), pyramid.view(), kernel});
-}
-
-/// Calls f(axis, the cell above, the face's number in the field) for the faces of a team's tile.
-template <class F>
-OCTOMG_INLINE void for_tile_faces(const kernels::Member& member, const F& f) {
-  kernels::unrolled<3>([&](auto constant) {
-    constexpr int axis = decltype(constant)::value;
-    Kokkos::parallel_for(Kokkos::TeamThreadRange(member, 64), [&](int line) {
-      for (int step = 0; step < 9; ++step) {
-        const Int3 above = kernels::side_cell(2 * axis, line).with(axis, step);
-        f(constant, above,
-          Index{member.league_rank()} * kernels::tile_faces + kernels::face_index(axis, above));
-      }
-    });
-  });
 }
 
 }  // namespace octomg::detail
