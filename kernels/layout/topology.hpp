@@ -16,6 +16,12 @@ struct TileNode {
   int coarser;       ///< bit s: neighbour[s] is coarser. Only leaves have such T-junctions.
 
   OCTOMG_INLINE bool is_junction(int side) const { return ((coarser >> side) & 1) != 0; }
+  /// A bit for each side at which the domain ends.
+  OCTOMG_INLINE int walls() const {
+    int bits = 0;
+    for (int side = 0; side < 6; ++side) bits |= int{neighbour[side] == no_tile} << side;
+    return bits;
+  }
 
   /// The parent's cell that covers a block of this tile.
   OCTOMG_INLINE Int3 in_parent(Int3 block) const { return bits_of(phase_of(at)) * 4 + block; }

@@ -258,8 +258,12 @@ Index Solver::unknowns() const {
       KOKKOS_LAMBDA(Index tile, Index & sum) {
         if (!view.owns(static_cast<int>(tile))) return;
         const bool is_whole = view.holds({static_cast<int>(tile), {7, 7, 7}});
-        for (Index cell = tile * tile_cells; cell < (tile + 1) * tile_cells; ++cell)
-          sum += kinds(cell) == CellKind::fluid && (is_whole || view.is_in_domain(cell)) ? 1 : 0;
+        const CellKind* const kind = &kinds(tile * tile_cells);
+        int own = 0;
+        for (int n = 0; n < tile_cells; ++n) own += int{kind[n] == CellKind::fluid};
+        for (int n = 0; n < tile_cells && !is_whole; ++n)
+          own -= int{kind[n] == CellKind::fluid && !view.is_in_domain(tile * tile_cells + n)};
+        sum += own;
       },
       count);
   return static_cast<Index>(grid().ranks().sum(static_cast<double>(count)));

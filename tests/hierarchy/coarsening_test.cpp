@@ -156,4 +156,25 @@ TEST(Coarsening, StoresNothingForUniformOrSolidTiles) {
             56);
 }
 
+TEST(Hierarchy, SharesRecordsOnlyBetweenTilesWithEqualConditions) {
+  const Grid grid({{48, 32, 32}, {}, {3, 2, 2}});
+  Problem problem;
+  problem.boundary[x_min] = Boundary::dirichlet(0);
+  problem.boundary[z_max] =
+      Boundary::robin(on_host([](Vec3 p) { return p.x < 1.4 ? 1 : 3; }), 1, 0);
+  const CellField b =
+      grid.cell_field(on_host([](Vec3 p) { return std::sin(p.x * p.y + 5 * p.z); }));
+  const auto after_two_steps = [&](bool uniform_tiles) {
+    Options options = in_double();
+    options.uniform_tiles = uniform_tiles;
+    options.max_iterations = 2;
+    const CellField p = grid.cell_field();
+    Solver(grid, problem, options).solve(b, p);
+    return to_host(p);
+  };
+  const std::vector<double> each_its_own = after_two_steps(false);
+  ASSERT_GT(largest(each_its_own), 1);
+  EXPECT_LT(largest_difference(after_two_steps(true), each_its_own), 1e-12 * largest(each_its_own));
+}
+
 }  // namespace octomg::test

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstring>
+
 #include "octomg/kernels/portability.hpp"
 
 namespace octomg::detail {
@@ -10,6 +12,13 @@ OCTOMG_INLINE constexpr std::uint64_t mix(std::uint64_t bits) {
   bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
   bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
   return bits ^ (bits >> 31U);
+}
+
+/// Adds a number to a hash.
+OCTOMG_INLINE std::uint64_t mix(std::uint64_t hash, double value) {
+  std::uint64_t bits = 0;
+  memcpy(&bits, &value, sizeof bits);
+  return mix(hash ^ bits);
 }
 
 }  // namespace octomg::detail

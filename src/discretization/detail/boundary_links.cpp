@@ -57,14 +57,17 @@ void add_boundary_links(const Discretization& discrete, const RoughLinks& rough,
       boundary.b.constant().value_or(0) > 0)
     return;
 
-  std::vector<BoundaryFace> faces;
+  std::vector<BoundaryFace> faces = side_faces(discrete, side);
+  const auto is_unreached = [&](const BoundaryFace& face) {
+    return face.area == 0 || std::binary_search(found.hidden_faces.begin(),
+                                                found.hidden_faces.end(), face.cell.face(side));
+  };
+  faces.erase(std::remove_if(faces.begin(), faces.end(), is_unreached), faces.end());
   std::vector<Vec3> points;
   std::vector<Reach> reaches;
-  for (const BoundaryFace& face : side_faces(discrete, side)) {
-    if (face.area == 0 || std::binary_search(found.hidden_faces.begin(), found.hidden_faces.end(),
-                                             face.cell.face(side)))
-      continue;
-    faces.push_back(face);
+  points.reserve(faces.size());
+  reaches.reserve(faces.size());
+  for (const BoundaryFace& face : faces) {
     points.push_back(face.centre);
     reaches.push_back({face.cell, side, 0.5});
   }
@@ -87,6 +90,8 @@ void add_boundary_links(const Discretization& discrete, const RoughLinks& rough,
   std::vector<double> on_the_way = beta;
   rough.average(reaches, on_the_way);
 
+  // Room for the sides to come as well, if they are alike.
+  found.links.reserve(found.links.size() + (6 - side) * faces.size());
   for (std::size_t n = 0; n < faces.size(); ++n) {
     if (beta[n] < 0) reject(discrete.problem.beta, beta[n], points[n], Allowed::non_negative);
     require_sound_condition(name, a[n], b[n], points[n]);

@@ -1,11 +1,12 @@
 #include <numeric>
 
+#include "octomg/core/detail/hash.hpp"
 #include "octomg/discretization/detail/links.hpp"
 
 namespace octomg::detail {
 
 LinkTable::LinkTable(const std::vector<Link>& unsorted, const Grid& grid, int owner_count)
-    : ranks(grid.ranks()), conductance_by_owner(owner_count) {
+    : ranks(grid.ranks()), hash_by_tile(grid.tile_count()), conductance_by_owner(owner_count) {
   const int tile_count = grid.tile_count();
   const GridView& view = grid.view_on_host();
   std::vector<Index> starts(tile_count + 1);
@@ -30,6 +31,8 @@ LinkTable::LinkTable(const std::vector<Link>& unsorted, const Grid& grid, int ow
     conductance_by_owner[link.owner] += link.conductance;
     conductance += link.conductance;
     gross_offset += std::abs(link.offset);
+    hash_by_tile[link.cell / kernels::tile_cells] +=
+        mix(mix(mix(link.cell % kernels::tile_cells), link.conductance), link.volume_share);
     has_faceless = has_faceless || link.side == no_face;
     if (n > 0 && link.owner == run_owners.back() && n - runs.back() < 64) continue;
     runs.push_back(n);

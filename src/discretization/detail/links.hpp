@@ -84,6 +84,7 @@ struct LinkTable {
   TileSet tiles;       ///< those that have any
 
   std::vector<int> linked_tiles;
+  std::vector<std::uint64_t> hash_by_tile;  ///< of what its links add to d
   bool has_faceless = false;
   std::vector<double> conductance_by_owner;
   double conductance = 0;

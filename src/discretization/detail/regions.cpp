@@ -129,7 +129,14 @@ OCTOMG_INLINE double over_piece(const SetupTeam& team, const GridView& grid, con
   const double h = grid.size_in(tile);
   const Index first = Index{tile} * tile_cells;
   if (pieces.label_slot[tile] < 0) {
-    return team.sum<double>(tile_cells, [&](int n) { return f(first + n, h * h * h); });
+    // In short sums, since each addition waits for the last.
+    return team.sum<double>(tile_blocks, [&](int run) {
+      double sum = 0;
+      unrolled<8>([&](int n) {
+        sum += f(first + (on_host ? 8 * run + n : run + tile_blocks * n), h * h * h);
+      });
+      return sum;
+    });
   }
   return team.sum<double>(tile_cells, [&](int n) {
     return pieces.piece(tile, n) == piece ? f(first + n, open.volume(tile, n) * h * h * h) : 0.0;

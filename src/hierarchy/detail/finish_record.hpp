@@ -81,8 +81,7 @@ struct FinishRecord {
       const SetupTeam& team, const kernels::TileNode& node,
       kernels::TileCoefficients<Real>& record) {
     using namespace kernels;
-    int walls = 0;
-    for (int side = 0; side < 6; ++side) walls |= int{node.neighbour[side] == no_tile} << side;
+    const int walls = node.walls();
     const Real weight = record.weight[face_of({3, 3, 3}, 0)];
     const Real extra = record.extra[cell_index({3, 3, 3})];
     team.for_each(16, [&](int met) {

@@ -63,23 +63,35 @@ bool needs_coefficients(const Grid& grid, int leaf) {
   return needs;
 }
 
-/// The leaves with fluid that are not known to be uniform.
-std::vector<bool> general_leaves(const Discretization& discrete, const HierarchyOptions& options) {
+/// The leaves that are not known to be uniform but for the domain's sides.
+std::vector<bool> uneven_leaves(const Discretization& discrete, const HierarchyOptions& options) {
   const Tree& tree = discrete.grid.tree();
   const bool is_constant = discrete.problem.alpha.constant() && discrete.problem.beta.constant();
   const GridView grid = host_view(discrete.grid);
   const bool has_padding = !(discrete.grid.domain().tiles() * tile_side == grid.base_cells);
-  std::vector<bool> general = tree.with_neighbours(discrete.has_held_cells);
+  std::vector<bool> uneven = tree.with_neighbours(discrete.has_held_cells);
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
-    const int* const next = tree.nodes[tile].neighbour;
-    general[tile] =
-        discrete.has_fluid[tile] && needs_coefficients(discrete.grid, tile) &&
-        (general[tile] || !options.uniform_tiles || !is_constant || discrete.is_cut(tile) ||
-         discrete.is_amended[tile] || std::find(next, next + 6, no_tile) != next + 6 ||
-         (has_padding && !grid.holds({tile, {8, 8, 8}})));
+    uneven[tile] = uneven[tile] || !options.uniform_tiles || !is_constant ||
+                   discrete.is_cut(tile) || discrete.is_amended[tile] ||
+                   (has_padding && !grid.holds({tile, {8, 8, 8}}));
   }
-  return general;
+  return uneven;
 }
+
+/// Tiles whose records are sure to be equal, of which only the first is made. A device makes them
+/// all, since it learns too late what is to be kept.
+struct Twins {
+  std::unordered_map<std::uint64_t, int> first_of_key;
+  std::vector<std::pair<int, int>> later_and_first;
+
+  /// `key` stands for all that the record depends on.
+  bool has_an_earlier(int tile, std::uint64_t key) {
+    if (!on_host) return false;
+    const auto [entry, is_new] = first_of_key.emplace(key, tile);
+    if (!is_new) later_and_first.emplace_back(tile, entry->second);
+    return !is_new;
+  }
+};
 
 }  // namespace
 
@@ -100,9 +112,9 @@ double unit_for(const Discretization& discrete) {
 template <class Real>
 struct Hierarchy<Real>::Batch {
   int size;
-  Array<int> places;             ///< by tile
-  std::vector<bool> is_general;  ///< by leaf: it needs a record
-  std::vector<int> open;         ///< the tiles of the pool's last records
+  Array<int> places;            ///< by tile
+  std::vector<bool> is_uneven;  ///< by leaf
+  std::vector<int> open;        ///< the tiles of the pool's last records
   /// Tiles with equal coefficients, such as those along a wall, share one record, which then stays
   /// in cache. Among 10⁵ records the chance that two hashes collide is 3·10⁻¹⁰.
   std::unordered_map<std::uint64_t, int> slot_of_hash;
@@ -125,11 +137,13 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
   const Tree& tree = grid_.tree();
   Batch batch{on_host ? batch_tiles(tree.tile_count()) : tree.tile_count(),
               uninitialized<int>("places", tree.tile_count()),
-              general_leaves(discrete, options),
+              uneven_leaves(discrete, options),
               {},
               {}};
-  const auto general =
-      static_cast<int>(std::count(batch.is_general.begin(), batch.is_general.end(), true));
+  int general = 0;
+  for (int tile = 0; tile < tree.leaf_count; ++tile)
+    general += int{discrete.has_fluid[tile] && needs_coefficients(grid_, tile) &&
+                   (batch.is_uneven[tile] || tree.nodes[tile].walls() != 0)};
   // On the host, room that stays unused costs nothing. Most records along the sides are shared.
   const bool varies =
       discrete.alpha.size() + discrete.beta.size() + discrete.problem.cell_kinds.size() > 0;
@@ -167,6 +181,7 @@ void Hierarchy<Real>::coarsen(int level, Batch& batch) {
   const ProfileRegion region("octomg::coarsening");
   const Tree& tree = grid_.tree();
   std::vector<int> mixed;
+  Twins twins;
   std::vector<int> places(tree.tile_count());
   for (const int tile : tree.inner_on(level)) {
     const int* const children = tree.children[tile - tree.leaf_count].tile;
@@ -179,9 +194,18 @@ void Hierarchy<Real>::coarsen(int level, Batch& batch) {
                          return child != no_tile && other.slot == first.slot &&
                                 other.weight == first.weight && other.extra == first.extra;
                        });
+    const auto key = [&] {
+      std::uint64_t hash = mix(tree.nodes[tile].walls());
+      for (int octant = 0; octant < 8; ++octant) {
+        const TileStencil<Real> child = stencil_of(children[octant]);
+        hash = mix(mix(mix(hash, child.slot), child.weight), child.extra);
+      }
+      return hash;
+    };
     if (alike && level >= tree.base_level) {
       stencils_[tile] = {first.slot, 2 * first.weight, 8 * first.extra};
-    } else {
+    } else if (!options_.uniform_tiles || has_repeats(grid_, level) ||
+               !twins.has_an_earlier(tile, key())) {
       places[tile] = static_cast<int>(mixed.size()) % batch.size;
       mixed.push_back(tile);
     }
@@ -196,6 +220,7 @@ void Hierarchy<Real>::coarsen(int level, Batch& batch) {
                       RepeatCoefficients<Real>{grid_.view().topology, records});
     }
   });
+  share_records(twins.later_and_first);
 }
 
 /// The owner of a tile's children has made its record, and passes that to the tile's own.
@@ -239,11 +264,18 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
   const std::optional<double> alpha = discrete.problem.alpha.constant();
   const std::optional<double> beta = discrete.problem.beta.constant();
   std::vector<int> general;
+  Twins twins;
   for (const int tile : tree.leaves_on(level)) {
     if (!discrete.has_fluid[tile] || !needs_coefficients(grid_, tile)) continue;
     if (beta && !fits<Real>(*beta * h / unit())) reject_range();
-    if (batch.is_general[tile]) {
-      general.push_back(tile);
+    const TileNode& node = tree.nodes[tile];
+    const auto is_a_twin = [&] {
+      return node.coarser == 0 &&
+             *std::max_element(node.neighbour, node.neighbour + 6) < tree.leaf_count &&
+             twins.has_an_earlier(tile, mix(node.walls()) + discrete.links.hash_by_tile[tile]);
+    };
+    if (batch.is_uneven[tile] || node.walls() != 0) {
+      if (batch.is_uneven[tile] || !is_a_twin()) general.push_back(tile);
     } else {
       stencils_[tile] = {uniform_slot, static_cast<Real>(*beta * h / unit()),
                          static_cast<Real>(*alpha * (h * h * h) / unit())};
@@ -257,6 +289,17 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
                            discrete.face_betas.entries.data(),
                            data_or_null(discrete.face_betas.first), 1 / unit(), records});
   });
+  share_records(twins.later_and_first);
+}
+
+template <class Real>
+void Hierarchy<Real>::share_records(const std::vector<std::pair<int, int>>& later_and_first) {
+  for (const auto& [later, first] : later_and_first) {
+    stencils_[later] = stencils_[first];
+    stencils_[later].is_shared = true;
+    marks_[later].tangled_blocks = marks_[first].tangled_blocks;
+  }
+  if (!later_and_first.empty()) upload(stencils_, device_stencils_);
 }
 
 /// The geometric baseline: an inner tile gets the coefficients it would have as a leaf. Levels on

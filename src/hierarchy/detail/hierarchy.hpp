@@ -48,6 +48,12 @@ class Hierarchy {
   /// sides.
   bool is_irregular(int tile) const { return marks_[tile].is_irregular; }
 
+  /// Whether no tile is.
+  bool is_regular() const {
+    return std::none_of(marks_.begin(), marks_.end(),
+                        [](const Marks& m) { return m.is_irregular; });
+  }
+
   /// A bit for each block.
   std::uint64_t tangled_blocks(int tile) const { return marks_[tile].tangled_blocks; }
 
@@ -66,6 +72,7 @@ class Hierarchy {
   /// Calls write(some of the tiles, their new records) until all have one.
   template <class Write>
   void write_records(const std::vector<int>& tiles, Batch& batch, const Write& write);
+  void share_records(const std::vector<std::pair<int, int>>& later_and_first);
   void settle(Batch& batch);
   void mark_tiles(const Discretization& discrete);
 
