@@ -53,6 +53,12 @@ def test_examples(number):
     check_alike(COUNTS[1 + number % 4], EXAMPLES[number], "--set", 'output.directory=""')
 
 
+def test_a_grid_that_is_swept_as_a_wavefront(case):
+    text = '[equation]\nsource = "1 + x*y"\n[boundary]\nall = { dirichlet = 0 }\n'
+    alone, shared = check_alike(3, case(text, grid(176)))
+    assert shared["history"] == pytest.approx(alone["history"], 1e-6)
+
+
 def test_more_ranks_than_tiles(case):
     text = "[equation]\nsource = 1\n[boundary]\nx_min = { dirichlet = 0 }\n"
     alone, _ = check_alike(7, case(text, grid(16, 8, 3)))

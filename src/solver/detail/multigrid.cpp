@@ -57,10 +57,26 @@ bool is_tangled(const Hierarchy<Real>& hierarchy, const Splitting<Real>& splitti
   return (splitting.has_aggregates(node.parent) ? tangled & above : tangled) != 0;
 }
 
+template <class Real>
+void run_parts([[maybe_unused]] const Wavefront& front, [[maybe_unused]] const kernels::Step* steps,
+               [[maybe_unused]] const kernels::CycleFields<Real>& fields) {
+#if OCTOMG_HAS_SIMD
+  const ProfileRegion phase("smooth");
+  Kokkos::parallel_for("octomg::wavefront", kernels::Range(0, length(front.parts())), [&](Index n) {
+    for (const Wavefront::Run& run : front.parts()[n]) {
+      kernels::with_kernel(steps[run.step], fields, [&](const auto& kernel) {
+        kernels::run_in_simd_form(kernel, run.list());
+      });
+    }
+  });
+#endif
+}
+
 }  // namespace
 
 template <class Real>
-Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& options)
+Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& options,
+                           FrontLimits limits)
     : matrix_(hierarchy.matrix()),
       splitting_(splitting_for(hierarchy, options)),
       launch_(launch_of(options)) {
@@ -74,6 +90,8 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
   if (has_sawtooth(options))
     sawtooth_ =
         prepared(hierarchy.grid(), plan_sawtooth(levels_, options, hierarchy.has_slivers()));
+  Plan& usual = sawtooth_ ? *sawtooth_ : symmetric_;
+  if (launch_.simd) usual.fronts = CycleFronts(hierarchy, levels_, usual.steps, limits);
 }
 
 template <class Real>
@@ -118,7 +136,7 @@ void Multigrid<Real>::list_tiles(const Hierarchy<Real>& hierarchy) {
 template <class Real>
 typename Multigrid<Real>::Plan Multigrid<Real>::prepared(const Grid& grid,
                                                          const std::vector<kernels::Step>& steps) {
-  Plan plan{steps, to_device("cycle_steps", steps), {}};
+  Plan plan{steps, to_device("cycle_steps", steps), {}, {}};
   const Share& share = grid.share();
   if (share.is_whole()) return plan;
   CycleNeeds needs(share.owners(), lists_, grid.whole().tree().tile_count());
@@ -168,7 +186,15 @@ void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real>
     }
     for (; step != end; ++step) {
       deliver_before(step);
-      if (step->operation == kernels::Operation::aggregate) {
+      if (const Wavefront* const front = plan_for(pace).fronts.starting_at(step - steps.begin())) {
+        run_parts(*front, &*step, fields);
+        for (const Wavefront::Run& run : front->rest()) {
+          deliver_before(++step);
+          kernels::Step rest = *step;
+          rest.tiles = run.list();
+          launch_step(rest, fields, launch_);
+        }
+      } else if (step->operation == kernels::Operation::aggregate) {
         below_seams_->apply(u, b, step->from_zero);
       } else {
         launch_step(*step, fields, launch_);

@@ -3,6 +3,7 @@
 
 #include "octomg/hierarchy/detail/splitting.hpp"
 #include "octomg/solver/detail/aggregation_cycle.hpp"
+#include "octomg/solver/detail/cycle_fronts.hpp"
 #include "octomg/solver/detail/cycle_plan.hpp"
 #include "octomg/solver/detail/cycle_traffic.hpp"
 #include "octomg/solver/detail/pace.hpp"
@@ -12,7 +13,7 @@ namespace octomg::detail {
 template <class Real>
 class Multigrid {
  public:
-  Multigrid(const Hierarchy<Real>& hierarchy, const Options& options);
+  Multigrid(const Hierarchy<Real>& hierarchy, const Options& options, FrontLimits limits = {});
 
   /// u ≈ A⁻¹·b on the leaves. The inner tiles of both fields are its workspace.
   void apply(kernels::TileField<Real> u, kernels::TileField<Real> b, Pace pace = Pace::fast) const;
@@ -27,6 +28,7 @@ class Multigrid {
     std::vector<kernels::Step> steps;
     Array<kernels::Step> on_device;
     std::vector<std::vector<const Halo*>> due;  ///< before each step; empty on a rank alone
+    CycleFronts fronts;
   };
 
   void list_tiles(const Hierarchy<Real>& hierarchy);
