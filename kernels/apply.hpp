@@ -44,6 +44,42 @@ struct Apply {
   }
 };
 
+/// r −= A·z, with each tile's r·r and Σ r.
+template <class Real>
+struct UpdateResidual {
+  using Value = Real;
+  Matrix<Real> matrix;
+  TileField<Real> z, r;
+  Sums<double>* sums;
+
+  template <class Team>
+  OCTOMG_INLINE void operator()(const Team& team, int tile) const {
+    Real* const out = r[tile];
+    team.with_stencil(matrix, tile, [&](const auto a) {
+      team.with_halo(matrix.topology, a, z, tile, [&](const auto& halo) {
+        team.sum_rows(sums[tile], [&](auto row, auto& sum) {
+          row.store_phases(out, [&](int phase) {
+            const auto residual = row.load(out, phase) - multiply(row, a, halo, phase);
+            sum.first += residual * residual;
+            sum.second += residual;
+            return residual;
+          });
+        });
+      });
+    });
+  }
+
+  OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, z); }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.cells(z[tile]);
+    ahead.cells(r[tile]);
+    ahead.halo(matrix.topology, z, tile);
+    ahead.stencil(matrix, tile);
+  }
+};
+
 /// r = scale·(b − unit·A·x), evaluated in double whatever r is stored in, with each tile's r·r and
 /// Σ r.
 template <class Real, class Out>

@@ -133,18 +133,19 @@ struct Advance {
 };
 
 /// x += scale·y.
-template <class T>
+template <class T, class Solution = double>
 struct AddScaled {
-  using Value = double;
-  TileField<double> x;
+  using Value = Solution;
+  TileField<Solution> x;
   TileField<T> y;
   double scale;
 
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
-    double* const out = x[tile];
+    const auto factor = static_cast<Solution>(scale);
+    Solution* const out = x[tile];
     const T* const in = y[tile];
-    team.for_each(tile_cells, [&](int n) { out[n] += scale * in[n]; });
+    team.for_each(tile_cells, [&](int n) { out[n] += factor * in[n]; });
   }
 };
 

@@ -199,6 +199,16 @@ TEST(Pace, GivesUpTheSawtoothOnlyWhenTwoIterationsGainLittle) {
   EXPECT_EQ(next_pace(Pace::careful, {0.1, 0.05, 0.03, 1e-4}), Pace::careful);
 }
 
+TEST(Pace, SearchesForStepsOnceAnIterationGainsLessThanTwentyfold) {
+  using detail::next_pace;
+  using detail::Pace;
+  EXPECT_EQ(next_pace(Pace::plain, {9}), Pace::plain);
+  EXPECT_EQ(next_pace(Pace::plain, {0.1, 0.0049}), Pace::plain);
+  EXPECT_EQ(next_pace(Pace::plain, {0.1, 0.0051}), Pace::fast);
+  EXPECT_EQ(next_pace(Pace::plain, {0.1, 0.05}), Pace::steady);
+  EXPECT_EQ(next_pace(Pace::fast, {0.1, 0.011, 1e-5}), Pace::fast);
+}
+
 TEST(Sawtooth, SolvesForALinearFunctionBetweenDirichletSidesInOneIteration) {
   Problem problem;
   problem.boundary[x_min] = Boundary::dirichlet(1);

@@ -30,18 +30,18 @@ bool ConjugateGradients<Real, T>::solve(const LinearSystem<Real, T>& system,
   std::optional<Status> status = rule.begin(v.r, start, is_single_);
   Pace pace = system.first_pace;
   bool gives_up = false;
+  bool has_direction = false;
   for (int step = 0; !status && !gives_up && result.iterations < options_.max_iterations; ++step) {
     pace = next_pace(pace, result.history);
     precondition(system, v, pace);
-    if (const auto ratio = beta(a, v, pace, step)) {
-      a.for_leaves("octomg::new_direction", kernels::NewDirection<T>{v.z, v.p, *ratio});
-    } else {
-      std::swap(v.p.leaves, v.z.leaves);  // p = z
-    }
-    a.apply(v.p, v.r, v.q, &products_.data()->pq_rp);
-    const ResidualSums recurrence = advance(a, v, x, alpha(step), rule.x_scale());
+    const std::optional<ResidualSums> recurrence =
+        pace == Pace::plain
+            ? correct(a, v, x, rule)
+            : search(a, v, x, beta(a, v, has_direction && pace != Pace::fast, step), step, rule);
+    has_direction = pace != Pace::plain;
 
-    result.history.push_back(rule.relative(recurrence));
+    if (!recurrence) rule.replace_residual(v.r);
+    result.history.push_back(recurrence ? rule.relative(*recurrence) : rule.residual());
     ++result.iterations;
     status = rule.judge(v.r, recurrence);
     gives_up = !status && system.has_fallback && result.iterations < options_.max_iterations &&
@@ -55,8 +55,8 @@ bool ConjugateGradients<Real, T>::solve(const LinearSystem<Real, T>& system,
                                                             leaf_field(single_x_.data(), grid_),
                                                             1 / rule.x_scale()});
   }
-  if (gives_up) return false;
   system.regions.remove_mean(x);
+  if (gives_up) return false;
   if (!rule.is_current() || system.regions.any_singular()) rule.replace_residual(v.r);
   result.residual = rule.residual();
   result.status = status.value_or(Status::iteration_limit);
@@ -80,11 +80,11 @@ void ConjugateGradients<Real, T>::precondition(const LinearSystem<Real, T>& syst
 
 template <class Real, class T>
 std::optional<kernels::Ratio> ConjugateGradients<Real, T>::beta(const LeafOperator<Real>& a,
-                                                                const Vectors& v, Pace pace,
+                                                                const Vectors& v, bool conjugates,
                                                                 int iteration) const {
   Products* const products = products_.data();
   if (options_.krylov == Krylov::pcg) a.dot(v.r, v.z, &products->rz[iteration % 2]);
-  if (iteration == 0 || pace == Pace::fast || options_.krylov == Krylov::none) return std::nullopt;
+  if (!conjugates || options_.krylov == Krylov::none) return std::nullopt;
   if (options_.krylov == Krylov::pcg)
     return kernels::Ratio{1, &products->rz[iteration % 2].first,
                           &products->rz[1 - iteration % 2].first};
@@ -102,20 +102,46 @@ kernels::Ratio ConjugateGradients<Real, T>::alpha(int iteration) const {
 }
 
 template <class Real, class T>
-ResidualSums ConjugateGradients<Real, T>::advance(const LeafOperator<Real>& a, const Vectors& v,
-                                                  const CellField& x, kernels::Ratio step,
-                                                  double x_scale) const {
-  const auto into = [&](auto* solution, double unscale) {
-    using Solution = std::remove_pointer_t<decltype(solution)>;
-    const kernels::Sums<double> total = a.sums_after(
-        "octomg::advance", kernels::Advance<T, Solution>{leaf_field(solution, grid_), v.r, v.p, v.q,
-                                                         step, unscale, a.sums()});
-    return ResidualSums{std::sqrt(total.first), total.second};
-  };
+template <class F>
+auto ConjugateGradients<Real, T>::with_solution(const CellField& x, const StoppingRule<Real>& rule,
+                                                const F& f) const {
   if constexpr (std::is_same_v<T, float>) {
-    if (is_single_) return into(single_x_.data(), 1);
+    if (is_single_) return f(leaf_field(single_x_.data(), grid_), 1.0);
   }
-  return into(x.data(), 1 / x_scale);
+  return f(leaf_field(x.data(), grid_), 1 / rule.x_scale());
+}
+
+template <class Real, class T>
+std::optional<ResidualSums> ConjugateGradients<Real, T>::correct(
+    const LeafOperator<Real>& a, const Vectors& v, const CellField& x,
+    const StoppingRule<Real>& rule) const {
+  with_solution(x, rule, [&](auto solution, double unscale) {
+    a.for_leaves("octomg::correct", kernels::AddScaled<T, std::decay_t<decltype(*solution.leaves)>>{
+                                        solution, v.z, unscale});
+  });
+  if constexpr (std::is_same_v<T, Real>) {
+    if (!rule.expects_a_check()) return a.update_residual(v.z, v.r);
+  }
+  return std::nullopt;
+}
+
+template <class Real, class T>
+ResidualSums ConjugateGradients<Real, T>::search(const LeafOperator<Real>& a, Vectors& v,
+                                                 const CellField& x,
+                                                 std::optional<kernels::Ratio> ratio, int iteration,
+                                                 const StoppingRule<Real>& rule) const {
+  if (ratio) {
+    a.for_leaves("octomg::new_direction", kernels::NewDirection<T>{v.z, v.p, *ratio});
+  } else {
+    std::swap(v.p.leaves, v.z.leaves);  // p = z
+  }
+  a.apply(v.p, v.r, v.q, &products_.data()->pq_rp);
+  return with_solution(x, rule, [&](auto solution, double unscale) {
+    using Advance = kernels::Advance<T, std::decay_t<decltype(*solution.leaves)>>;
+    const kernels::Sums<double> total = a.sums_after(
+        "octomg::advance", Advance{solution, v.r, v.p, v.q, alpha(iteration), unscale, a.sums()});
+    return ResidualSums{std::sqrt(total.first), total.second};
+  });
 }
 
 template class ConjugateGradients<float, float>;

@@ -55,11 +55,19 @@ class ConjugateGradients {
 
   void precondition(const LinearSystem<Real, T>& system, const Vectors& v, Pace pace) const;
   /// Absent when the iteration starts afresh from z.
-  std::optional<kernels::Ratio> beta(const LeafOperator<Real>& a, const Vectors& v, Pace pace,
+  std::optional<kernels::Ratio> beta(const LeafOperator<Real>& a, const Vectors& v, bool conjugates,
                                      int iteration) const;
   kernels::Ratio alpha(int iteration) const;
-  ResidualSums advance(const LeafOperator<Real>& a, const Vectors& v, const CellField& x,
-                       kernels::Ratio step, double x_scale) const;
+  /// Adds z to x. Returns nothing, and leaves r as it was, if the true residual is due.
+  std::optional<ResidualSums> correct(const LeafOperator<Real>& a, const Vectors& v,
+                                      const CellField& x, const StoppingRule<Real>& rule) const;
+  /// Makes the next direction, and takes the best step along it.
+  ResidualSums search(const LeafOperator<Real>& a, Vectors& v, const CellField& x,
+                      std::optional<kernels::Ratio> ratio, int iteration,
+                      const StoppingRule<Real>& rule) const;
+  /// Calls f(the field that sums x, what turns the units of r into its own).
+  template <class F>
+  auto with_solution(const CellField& x, const StoppingRule<Real>& rule, const F& f) const;
 
   Grid grid_;
   Options options_;

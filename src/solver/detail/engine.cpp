@@ -149,15 +149,20 @@ class EngineIn final : public Engine {
     if (!operators.starts_aggregated) iteration<Real>(grid);
   }
 
+  /// Next to cuts and junctions the best step is not 1. Where boundary values make up b, that step
+  /// gains little in the residual but much in the fluxes.
+  Pace first_pace(const StoppingRule<Real>& rule) const {
+    if (!has_sawtooth(options_)) return Pace::careful;
+    const bool is_plain = a().is_all_stencils() && a().grid().whole().levels() == 0 &&
+                          operators_->hierarchy.is_regular() && rule.is_driven_by_sources();
+    return is_plain ? Pace::plain : Pace::fast;
+  }
+
   /// Returns false if aggregation should go on from x. Each solve finds that out afresh, so that
   /// its result does not depend on earlier ones.
   bool solve_on_tiles(const Regions& regions, StoppingRule<Real>& rule, const CellField& x,
                       Start start, Result& result) {
-    LinearSystem<Real, Real> system{a(),
-                                    regions,
-                                    {},
-                                    has_sawtooth(options_) ? Pace::fast : Pace::careful,
-                                    may_aggregate(options_)};
+    LinearSystem<Real, Real> system{a(), regions, {}, first_pace(rule), may_aggregate(options_)};
     if (const auto& multigrid = operators_->multigrid)
       system.precondition = [&](auto u, auto b, Pace pace) { multigrid->apply(u, b, pace); };
     if (!iteration<Real>(a().grid()).solve(system, rule, x, start, result)) return false;

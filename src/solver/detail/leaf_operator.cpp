@@ -59,6 +59,14 @@ void LeafOperator<Real>::apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) 
 }
 
 template <class Real>
+ResidualSums LeafOperator<Real>::update_residual(Field<Real> z, Field<Real> r) const {
+  complete(z);
+  const Sums total =
+      sums_after("octomg::update_residual", kernels::UpdateResidual<Real>{matrix_, z, r, sums()});
+  return {std::sqrt(total.first), total.second};
+}
+
+template <class Real>
 template <class Out>
 ResidualSums LeafOperator<Real>::true_residual(const CellField& x, const Array<const double>& b,
                                                double scale, Field<Out> r) const {

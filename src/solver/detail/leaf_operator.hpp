@@ -27,6 +27,10 @@ class LeafOperator {
   template <class T>
   void apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) const;
 
+  /// r −= A·z. Only where the stencils are all of the operator.
+  ResidualSums update_residual(Field<Real> z, Field<Real> r) const;
+  bool is_all_stencils() const { return !direct_ && couplings_ == nullptr; }
+
   /// r = scale·(b − A·x), evaluated in double.
   template <class Out>
   ResidualSums true_residual(const CellField& x, const Array<const double>& b, double scale,

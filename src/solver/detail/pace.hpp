@@ -7,7 +7,8 @@ namespace octomg::detail {
 
 /// From the cheapest to the most robust.
 enum class Pace {
-  fast,    ///< a sawtooth cycle, and its result as the direction: conjugating would only slow it
+  plain,   ///< a sawtooth cycle, and its result added as it is: a search would find a step of 1
+  fast,    ///< its result as the direction: conjugating would only slow it
   steady,  ///< a sawtooth cycle, with conjugate directions
   careful  ///< the symmetric cycle, on which CG has its guarantees; kept to the end of the solve
 };
@@ -18,6 +19,8 @@ inline Pace next_pace(Pace last, const std::vector<double>& history) {
     return history.size() <= iterations ||
            5 * history.back() < history[history.size() - 1 - iterations];
   };
+  const std::size_t count = history.size();
+  if (last == Pace::plain && (count < 2 || 20 * history.back() < history[count - 2])) return last;
   if (last == Pace::careful || !fell_fivefold(2)) return Pace::careful;
   return fell_fivefold(1) ? Pace::fast : Pace::steady;
 }

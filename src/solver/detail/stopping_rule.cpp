@@ -9,6 +9,9 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 constexpr double weak_anchoring = 0.03;
 
+template <class T>
+constexpr double checked_fall = sizeof(T) == 4 ? 1e-3 : 1e-9;
+
 }  // namespace
 
 template <class Real>
@@ -101,6 +104,7 @@ std::optional<Status> StoppingRule<Real>::begin(Field<T> r, Start start, bool tr
   }
   const bool continues = initial_ > 0;
   initial_ = verified_ = last_recurrence_ = residual();
+  last_fall_ = 1;
   stalls_ = 0;
   if (!std::isfinite(residual())) return Status::diverged;
   if (residual() > aim_ || (continues && watch_)) return std::nullopt;
@@ -111,12 +115,24 @@ std::optional<Status> StoppingRule<Real>::begin(Field<T> r, Start start, bool tr
 }
 
 template <class Real>
+bool StoppingRule<Real>::expects_a_check() const {
+  // Lower down rounding may stall the iteration, which only the recurrence can show.
+  constexpr double safe_from_rounding = 1e-9;
+  const bool may_overflow =
+      x_scale() < 1e-250;  // and only the recurrence can tell that from divergence
+  const double expected = last_recurrence_ * last_fall_;
+  return !trusts_recurrence_ && !may_overflow && stalls_ == 0 && expected > safe_from_rounding &&
+         expected <= std::max(aim_, checked_fall<Real> * verified_);
+}
+
+template <class Real>
 template <class T>
-std::optional<Status> StoppingRule<Real>::judge(Field<T> r, ResidualSums recurrence_sums) {
-  sums_ = recurrence_sums;
-  is_current_ = false;
+std::optional<Status> StoppingRule<Real>::judge(Field<T> r,
+                                                std::optional<ResidualSums> recurrence_sums) {
+  sums_ = recurrence_sums.value_or(sums_);
+  is_current_ = !recurrence_sums;
   const double recurrence = residual();
-  const double fall = recurrence / std::exchange(last_recurrence_, recurrence);
+  const double fall = last_fall_ = recurrence / std::exchange(last_recurrence_, recurrence);
   if (!(recurrence < 1e10 * std::max(initial_, 1.0))) return Status::diverged;
   if (trusts_recurrence_) {
     // So far below the rounding error of its first step, the recurrence says nothing.
@@ -127,8 +143,8 @@ std::optional<Status> StoppingRule<Real>::judge(Field<T> r, ResidualSums recurre
 
   // Rounding parts the recurrence from the true residual, so that replaces it before it is
   // believed, and in single precision after each large fall.
-  const double checked_fall = sizeof(T) == 4 ? 1e-3 : 1e-9;
-  if (recurrence <= std::max(aim_, checked_fall * verified_) || stalls_ > 0) replace_residual(r);
+  const bool is_due = recurrence <= std::max(aim_, checked_fall<T> * verified_) || stalls_ > 0;
+  if (is_due && !is_current_) replace_residual(r);
   if (!std::isfinite(residual())) return Status::diverged;
   const bool is_stalled = residual() > 2 * recurrence && residual() > verified_ / 2;
   const bool is_within_reach = recurrence * std::min(fall, 1.0) < 10 * aim_;
@@ -202,7 +218,7 @@ template class StoppingRule<double>;
 
 #define OCTOMG_INSTANTIATE(Real, T)                                                \
   template std::optional<Status> StoppingRule<Real>::begin(Field<T>, Start, bool); \
-  template std::optional<Status> StoppingRule<Real>::judge(Field<T>, ResidualSums);
+  template std::optional<Status> StoppingRule<Real>::judge(Field<T>, std::optional<ResidualSums>);
 OCTOMG_INSTANTIATE(float, float)
 OCTOMG_INSTANTIATE(float, double)
 OCTOMG_INSTANTIATE(double, double)

@@ -26,6 +26,8 @@ class StoppingRule {
   double residual() const { return sums_.norm / root_; }
   /// Whether a slow iteration would be done soon in any case.
   bool is_near_its_aim(double recurrence) const { return recurrence < 20 * aim_; }
+  /// Whether b is mostly sources, and not boundary values.
+  bool is_driven_by_sources() const { return discrete_.links.gross_offset < rhs_.norms.one / 2; }
   /// For a cycle that depends on the ranks: their fluxes then agree to a tenth of the bound. The
   /// margin lapses once rounding stalls the iteration.
   void leave_flux_margin() { flux_margin_ = 20; }
@@ -35,9 +37,12 @@ class StoppingRule {
   template <class T>
   std::optional<Status> begin(Field<T> r, Start start, bool trusts_recurrence);
 
-  /// After x and r have advanced, with r's sums. It may replace r and polish x.
+  /// After x and r have advanced, with r's sums unless it has just been replaced. It may replace r
+  /// and polish x.
   template <class T>
-  std::optional<Status> judge(Field<T> r, ResidualSums recurrence);
+  std::optional<Status> judge(Field<T> r, std::optional<ResidualSums> recurrence);
+  /// Whether judge will replace a residual in Real, if that falls as it last did.
+  bool expects_a_check() const;
   double relative(ResidualSums sums) const { return sums.norm / root_; }
 
   template <class T>
@@ -82,7 +87,7 @@ class StoppingRule {
   ResidualSums sums_{};
   bool is_current_ = false;
   bool trusts_recurrence_ = false;
-  double initial_ = 0, verified_ = 0, last_recurrence_ = 0;
+  double initial_ = 0, verified_ = 0, last_recurrence_ = 0, last_fall_ = 1;
   int stalls_ = 0;
 };
 
