@@ -114,10 +114,22 @@ function(octomg_add_program target name main)
   install(TARGETS ${target})
 endfunction()
 
+# See cli/brief_spins.cpp. The shared runtime must then stay unloaded, so Kokkos must be static too.
+function(octomg_spin_briefly target)
+  find_library(STATIC_GOMP libgomp.a PATHS ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES} NO_DEFAULT_PATH)
+  get_target_property(kind Kokkos::kokkoscore TYPE)
+  if(STATIC_GOMP AND kind STREQUAL STATIC_LIBRARY AND "OPENMP" IN_LIST Kokkos_DEVICES AND NOT OCTOMG_CUDA
+      AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+    target_sources(${target} PRIVATE cli/brief_spins.cpp)
+    target_link_options(${target} PRIVATE LINKER:--whole-archive,${STATIC_GOMP},--no-whole-archive,--as-needed)
+  endif()
+endfunction()
+
 if(OCTOMG_MPI AND OCTOMG_MPI_PROGRAM STREQUAL octomg)
   octomg_add_program(octomg_program octomg cli/main_mpi.cpp octomg::mpi)
 else()
   octomg_add_program(octomg_program octomg cli/main.cpp)
+  octomg_spin_briefly(octomg_program)
   if(OCTOMG_MPI)
     octomg_add_program(octomg_mpi_program ${OCTOMG_MPI_PROGRAM} cli/main_mpi.cpp octomg::mpi)
   endif()

@@ -1,5 +1,7 @@
 import json
 import math
+import os
+import re
 import resource
 from pathlib import Path
 
@@ -166,3 +168,16 @@ def test_public_meshes(case, name, volume):
     result = report(case(text + HELD), "grid.cells=[32,32,32]")
     assert (1 - result["fluid_volume"]) / 0.7**3 == pytest.approx(volume, rel=0.02)
     assert result["iterations"] <= 30
+
+
+def test_threads_spin_briefly_unless_the_user_says_otherwise():
+    def spins(**settings):
+        environment = {"PATH": os.environ["PATH"], "OMP_DISPLAY_ENV": "verbose", **settings}
+        shown = run(BUILD / "octomg", "--version", env=environment).stderr
+        return re.findall(r"GOMP_SPINCOUNT = '(\d+)'", shown)
+
+    if not spins() or "OpenMP" not in run(BUILD / "octomg", "--version").stdout:
+        pytest.skip("the program does not use GCC's OpenMP")
+    assert spins() == ["1000"]
+    assert spins(GOMP_SPINCOUNT="7") == ["7"]
+    assert spins(OMP_WAIT_POLICY="passive") == ["0"]
