@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times octomg against hypre and the Kokkos Kernels baseline, and prints the ratios.
+"""Times octomg against hypre, sine transforms and the Kokkos Kernels baseline.
 
 Every solver gets the same system, all cores and a zero initial guess. Its residual is recomputed
 here, by SciPy, from the exported matrix. A peer tries several settings on the first right-hand
@@ -14,10 +14,12 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import scipy.fft
 import scipy.sparse
 
 TOLERANCE = 1e-6
@@ -26,6 +28,7 @@ CORES = len(os.sched_getaffinity(0))
 # name: (grid, base level, peer)
 CASES = {
     "uniform": ("uniform", 5, "pfmg"),
+    "fft": ("uniform", 5, "fft"),
     "sphere": ("sphere", 4, "boomeramg"),
     "star": ("star", 4, "boomeramg"),
     "baseline": ("uniform", 4, "jacobi"),
@@ -68,7 +71,8 @@ class System:
         binding = ["--bind-to", "hwthread", "--map-by", "hwthread", "-x", "OMP_PROC_BIND=false"]
         return [*mpi, *binding, "-x", "OMP_NUM_THREADS=1", *program]
 
-    def run(self, solver: str, settings: int = 0) -> Run:
+    def launch(self, solver: str, settings: int) -> tuple[np.ndarray, float, float, int]:
+        """Returns the solution, the times of set-up and solve, and the iterations."""
         printed = subprocess.check_output(self.command(solver, settings), text=True).split()
         parts = sorted(self.folder.glob("x.*"), key=lambda path: int(path.suffix[1:]))
         x = np.concatenate([self.load(part.name, np.float64) for part in parts])
@@ -76,8 +80,30 @@ class System:
             part.unlink()
         if solver == "pfmg":
             x = x[self.load("places", np.int64)]
+        return x, float(printed[0]), float(printed[1]), int(printed[2])
+
+    def transform(self) -> tuple[np.ndarray, float, float, int]:
+        """The same by sine transforms in place, which diagonalise the unit Dirichlet box."""
+        places = self.load("places", np.int64)
+        side = round(len(places) ** (1 / 3))
+        field = np.empty((side, side, side))
+        field.reshape(-1)[places] = self.b
+        start = time.perf_counter()
+        along = 4 / side * np.sin(np.pi * np.arange(1, side + 1) / (2 * side)) ** 2
+        inverses = 1 / (along[:, None, None] + along[:, None] + along)
+        ready = time.perf_counter()
+        field = scipy.fft.dstn(field, type=2, overwrite_x=True, workers=CORES)
+        field *= inverses
+        field = scipy.fft.idstn(field, type=2, overwrite_x=True, workers=CORES)
+        seconds = time.perf_counter() - ready
+        return field.reshape(-1)[places], ready - start, seconds, 0
+
+    def run(self, solver: str, settings: int = 0) -> Run:
+        x, setup, solve, steps = (
+            self.transform() if solver == "fft" else self.launch(solver, settings)
+        )
         residual = float(np.linalg.norm(self.b - self.matrix @ x) / np.linalg.norm(self.b))
-        run = Run(float(printed[0]), float(printed[1]), int(printed[2]), residual)
+        run = Run(setup, solve, steps, residual)
         print(f"  {solver} {settings}: {run}", file=sys.stderr, flush=True)
         return run
 
@@ -139,7 +165,7 @@ def main() -> None:
     print("| case | octomg | peer | solve ratio | total ratio |\n|---|---|---|---|---|")
     for name in args.cases or CASES:
         grid, level, peer = CASES[name]
-        settings = [0] if peer == "jacobi" else args.settings
+        settings = [0] if peer in ("jacobi", "fft") else args.settings
         for rhs in args.rhs or (["posed"] if name in MEDIA else ["posed", "random"]):
             problem = [grid, str(args.level or level), rhs]
             with tempfile.TemporaryDirectory() as folder:

@@ -47,9 +47,9 @@ def test_benchmarks_count_and_compare():
 
 def test_peers_solve_the_same_systems():
     options = ["--level=2", "--repeats=1", "--settings=0", "--rhs=random", f"--build={BUILD}"]
-    done = script("bench/compare_peers.py", "uniform", "sphere", "baseline", *options)
+    done = script("bench/compare_peers.py", "uniform", "sphere", "baseline", "fft", *options)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.count(" its, ") == 6 and "not converged" not in done.stdout
+    assert done.stdout.count(" its, ") == 8 and "not converged" not in done.stdout
 
 
 def test_quick_experiments_make_a_report_and_continue():
