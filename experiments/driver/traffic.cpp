@@ -81,14 +81,15 @@ Traffic TrafficCounter::on(int ranks) const {
   }
   for (const kernels::Step& step : multigrid_.steps()) visit(multigrid_.lists()[step.list]);
 
-  // The operator and the update of x and r each end in a sum, and then the ranks check in.
+  // The operator and the update of x and r each end in a sum, or one of them at the plain pace,
+  // and then the ranks check in.
   std::vector<int> leaves(tree.leaf_count);
   std::iota(leaves.begin(), leaves.end(), 0);
   leaves = hierarchy_.active(leaves);
   add(traffic, delivery({Parcel::faces, 0, 0}, owners.faces(leaves, true), {}, ranks));
   visit(leaves);
   visit(leaves);
-  traffic.collectives += 3;
+  traffic.collectives += hierarchy_.is_regular() && hierarchy_.grid().levels() == 0 ? 2 : 3;
   return traffic;
 }
 
