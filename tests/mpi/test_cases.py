@@ -59,6 +59,13 @@ def test_a_grid_that_is_swept_as_a_wavefront(case):
     assert shared["history"] == pytest.approx(alone["history"], 1e-6)
 
 
+@pytest.mark.parametrize("aggregation", ["false", "true"])
+def test_wavefronts_around_a_solid(case, aggregation):
+    ball = '[[solid]]\nlevel_set = "hypot(hypot(x - .4, y - .5), z - .52) - .3"\n'
+    text = f"{ball}[equation]\nsource = 1\n[boundary]\nx_min = {{ dirichlet = 0 }}\n"
+    check_alike(2, case(text, grid(176)), "--set", f"solver.aggregation={aggregation}")
+
+
 def test_more_ranks_than_tiles(case):
     text = "[equation]\nsource = 1\n[boundary]\nx_min = { dirichlet = 0 }\n"
     alone, _ = check_alike(7, case(text, grid(16, 8, 3)))

@@ -14,7 +14,8 @@ TEST(Wavefront, TakesEachTileThroughItsStepsWithinOneStepOfItsNeighbours) {
   const std::vector<int> tiles = grid.tree().leaves_on(grid.tree().finest_level);
   const kernels::TileList all{tiles.data(), static_cast<int>(tiles.size())};
   for (const int parts : {1, 2, 7}) {
-    const Wavefront front(topology, all, std::vector(Wavefront::most_steps, all), parts, false);
+    const Wavefront front(topology, all, std::vector(Wavefront::most_steps, all), parts,
+                          [](int /*tile*/) { return false; });
     int faults = 0;
     const auto take = [&](const Wavefront::Run& run, std::vector<int>& done) {
       for (const int tile : run.tiles) {
@@ -56,6 +57,27 @@ TEST(Wavefront, LeavesTheSameBitsAsSingleSteps) {
       EXPECT_THAT(profiler.table(), HasSubstr("wavefront"));
     }
   }
+}
+
+TEST(Wavefront, LeavesTheSameBitsInTheAggregationCycle) {
+  if (!kernels::on_host) GTEST_SKIP() << "only the SIMD form has wavefronts";
+  RandomCase sample(3);
+  sample.grid = Grid({{48, 40, 72}, {}, {1.2, 1, 1.8}, {false, true, false}});
+  const detail::Discretization discrete(sample.grid, sample.problem);
+  const detail::Hierarchy<float> hierarchy(discrete, {});
+  const CellField b = Solver(sample.grid, sample.problem).apply(sample.random_cells());
+  const auto after_a_cycle = [&](detail::FrontLimits limits) {
+    const CellField u = sample.grid.cell_field();
+    detail::AggregationCycle<float, double>(hierarchy, {}, std::nullopt, limits)
+        .apply(detail::leaf_field(u.data(), sample.grid), detail::leaf_field(b.data(), sample.grid),
+               true);
+    return to_host(u);
+  };
+  const std::vector<double> in_steps = after_a_cycle({});
+  ASSERT_GT(largest(in_steps), 0.01);
+  const detail::Profiler profiler;
+  EXPECT_EQ(after_a_cycle({0, 1}), in_steps);
+  EXPECT_THAT(profiler.table(), HasSubstr("wavefront"));
 }
 
 }  // namespace octomg::test

@@ -16,7 +16,8 @@ constexpr double aggregate_overcorrection = 1.65;
 
 template <class Real, class T>
 AggregationCycle<Real, T>::AggregationCycle(const Hierarchy<Real>& hierarchy,
-                                            const Options& options, std::optional<int> level)
+                                            const Options& options, std::optional<int> level,
+                                            FrontLimits limits)
     : matrix_(hierarchy.matrix()),
       launch_(launch_of(options)),
       cycles_(level ? 2 : 1),
@@ -44,6 +45,11 @@ AggregationCycle<Real, T>::AggregationCycle(const Hierarchy<Real>& hierarchy,
   all_ = sets[0];
   junctions_ = sets[1];
   by_level_.assign(sets.begin() + 2, sets.end());
+  if (launch_.simd && !level && grid.whole().levels() == 0 && steps_up() <= Wavefront::most_steps &&
+      gains_from_a_front<T>(hierarchy, all_.list(), limits)) {
+    down_ = make_front(grid, all_.list(), std::vector(steps_down(), all_.list()));
+    up_ = make_front(grid, all_.list(), std::vector(steps_up(), all_.list()));
+  }
   const Couplings* const couplings = hierarchy.couplings();
   const bool has_conductors = !level && couplings != nullptr && couplings->conductors;
   const Cover cover{all_,
@@ -73,51 +79,60 @@ template <class Real, class T>
 void AggregationCycle<Real, T>::cycle(kernels::TileField<T> u, kernels::TileField<T> b,
                                       bool from_zero) const {
   using namespace kernels;
-  if (from_zero) {
-    for_each_tile("octomg::smooth_from_zero", launch_, all_.list(),
-                  SmoothFromZero<Real, T>{matrix_, u, b, omega_});
-  }
-  for (int half = from_zero ? 1 : 0; half < 2 * std::max(sweeps_ - 1, 1); ++half)
-    half_sweep(u, b, half % 2, omega_);
-  average_up(u);
-  for (const Halo& faces : faces_) faces.deliver<T>(InTiles<T>{u});
+  const auto half_sweep = [&](int colour, T omega, const auto& call) {
+    if (colour == red) return call("octomg::smooth", Smooth<Real, red, T>{matrix_, u, b, omega});
+    call("octomg::smooth", Smooth<Real, black, T>{matrix_, u, b, omega});
+  };
   fill(coarse_->b(), 0.0);
-  for_each_tile("octomg::restrict_to_parts", launch_, all_.list(),
-                RestrictToParts<Real, T>{matrix_, u, b, parts_.data(), coarse_->b().data()});
+  run(u, from_zero, steps_down(), from_zero ? down_.get() : nullptr, [&](int n, const auto& call) {
+    if (n == 0 && from_zero)
+      return call("octomg::smooth_from_zero", SmoothFromZero<Real, T>{matrix_, u, b, omega_});
+    if (n + 1 < steps_down()) return half_sweep(n % 2, omega_, call);
+    call("octomg::restrict_to_parts",
+         RestrictToParts<Real, T>{matrix_, u, b, parts_.data(), coarse_->b().data()});
+  });
   if (conductors_) conductors_->restrict_to(u.leaves, coarse_->b().data());
   const double* const correction = coarse_->solve().data();
   if (conductors_) conductors_->add_sources(correction, aggregate_overcorrection, b.leaves);
-  for_each_tile("octomg::prolong_from_parts", launch_, all_.list(),
-                ProlongFromParts<T>{u, parts_.data(), correction, aggregate_overcorrection});
-  // The last falls short, which shares the residual between the colours.
-  for (int left = 2 * sweeps_; left > 0; --left)
-    half_sweep(u, b, 1 - left % 2, left > 1 ? omega_ : static_cast<T>(0.7));
+  run(u, true, steps_up(), up_.get(), [&](int n, const auto& call) {
+    if (n == 0)
+      return call("octomg::prolong_from_parts",
+                  ProlongFromParts<T>{u, parts_.data(), correction, aggregate_overcorrection});
+    // The last falls short, which shares the residual between the colours.
+    half_sweep(n % 2, n + 1 < steps_up() ? omega_ : static_cast<T>(0.7), call);
+  });
   if (conductors_) conductors_->restore(b.leaves);
 }
 
-/// Level by level, since a fine cell reads coarse leaves of either colour.
 template <class Real, class T>
-void AggregationCycle<Real, T>::half_sweep(kernels::TileField<T> u, kernels::TileField<T> b,
-                                           int colour, T omega) const {
-  using namespace kernels;
-  average_up(u);
-  for (std::size_t n = 0; n < by_level_.size(); ++n) {
-    const TileSet& tiles = by_level_[n];
-    faces_[n].deliver<T>(InTiles<T>{u});
-    if (colour == red) {
-      for_each_tile("octomg::smooth", launch_, tiles.list(),
-                    Smooth<Real, red, T>{matrix_, u, b, omega});
-    } else {
-      for_each_tile("octomg::smooth", launch_, tiles.list(),
-                    Smooth<Real, black, T>{matrix_, u, b, omega});
+template <class WithStep>
+void AggregationCycle<Real, T>::run(kernels::TileField<T> u, bool starts_locally, int count,
+                                    const Wavefront* front, const WithStep& with_step) const {
+  const auto launch = [&](int step, kernels::TileList list) {
+    with_step(step, [&](const char* label, const auto& kernel) {
+      kernels::for_each_tile(label, launch_, list, kernel);
+    });
+  };
+  if (front != nullptr) {
+    run_parts(*front, [&](int step, const auto& call) {
+      with_step(step, [&](const char* /*label*/, const auto& kernel) { call(kernel); });
+    });
+    for (const Wavefront::Run& rest : front->rest()) {
+      faces_[0].deliver<T>(InTiles<T>{u});
+      launch(rest.step, rest.list());
+    }
+    return;
+  }
+  if (starts_locally) launch(0, all_.list());
+  for (int step = starts_locally ? 1 : 0; step < count; ++step) {
+    kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
+                           kernels::AverageUp<Real, T>{matrix_, u});
+    // Level by level, since a fine cell reads coarse leaves of either colour.
+    for (std::size_t n = 0; n < by_level_.size(); ++n) {
+      faces_[n].deliver<T>(InTiles<T>{u});
+      launch(step, by_level_[n].list());
     }
   }
-}
-
-template <class Real, class T>
-void AggregationCycle<Real, T>::average_up(kernels::TileField<T> u) const {
-  kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
-                         kernels::AverageUp<Real, T>{matrix_, u});
 }
 
 template class AggregationCycle<float, float>;

@@ -19,32 +19,26 @@ bool may_join_a_front(const kernels::Step& step) {
   }
 }
 
-/// Of u, b and the weights.
-template <class Real>
-double bytes_swept(const Hierarchy<Real>& hierarchy, kernels::TileList list) {
-  const auto has_weights = [&](int tile) {
-    return hierarchy.stencils()[tile].slot >= 0 && !hierarchy.stencils()[tile].is_shared;
-  };
-  const auto stored = std::count_if(list.tiles, list.tiles + list.count, has_weights);
-  return sizeof(Real) * (2.0 * kernels::tile_cells * list.count +
-                         1.0 * kernels::tile_faces * static_cast<double>(stored));
-}
-
 }  // namespace
+
+std::shared_ptr<const Wavefront> make_front(const Grid& grid, kernels::TileList level,
+                                            const std::vector<kernels::TileList>& steps) {
+  const Share& share = grid.share();
+  const auto is_remote = [&](int tile) {
+    const int owner = share.owner(share.whole_tile(tile));
+    return owner != grid.ranks().rank() && owner != everyone;
+  };
+  return std::make_shared<Wavefront>(grid.tree().topology(), level, steps, kernels::concurrency(),
+                                     is_remote);
+}
 
 template <class Real>
 CycleFronts::CycleFronts(const Hierarchy<Real>& hierarchy, const std::vector<LevelTiles>& levels,
                          const std::vector<kernels::Step>& steps, FrontLimits limits) {
-  const Grid& grid = hierarchy.grid();
-  const int parts = kernels::concurrency();
   std::vector<bool> gains;
   gains.reserve(levels.size());
-  for (const LevelTiles& level : levels) {
-    const kernels::TileList all = level.all.own.list();
-    gains.push_back(all.count >= parts * limits.least_tiles_in_a_part &&
-                    grid.ranks().size_on_machine() * bytes_swept(hierarchy, all) >=
-                        limits.least_bytes);
-  }
+  for (const LevelTiles& level : levels)
+    gains.push_back(gains_from_a_front<Real>(hierarchy, level.all.own.list(), limits));
   std::map<std::vector<int>, std::shared_ptr<const Wavefront>> by_lists;
   for (Index first = 0; first < length(steps);) {
     const int level = steps[first].level;
@@ -58,9 +52,7 @@ CycleFronts::CycleFronts(const Hierarchy<Real>& hierarchy, const std::vector<Lev
     }
     if (lists.size() > 2) {
       auto& front = by_lists[numbers];
-      if (!front)
-        front = std::make_shared<Wavefront>(grid.tree().topology(), levels[level].all.own.list(),
-                                            lists, parts, !grid.share().is_whole());
+      if (!front) front = make_front(hierarchy.grid(), levels[level].all.own.list(), lists);
       by_first_step_[first] = front;
     }
     first += std::max(length(lists), Index{1});

@@ -57,21 +57,6 @@ bool is_tangled(const Hierarchy<Real>& hierarchy, const Splitting<Real>& splitti
   return (splitting.has_aggregates(node.parent) ? tangled & above : tangled) != 0;
 }
 
-template <class Real>
-void run_parts([[maybe_unused]] const Wavefront& front, [[maybe_unused]] const kernels::Step* steps,
-               [[maybe_unused]] const kernels::CycleFields<Real>& fields) {
-#if OCTOMG_HAS_SIMD
-  const ProfileRegion phase("smooth");
-  Kokkos::parallel_for("octomg::wavefront", kernels::Range(0, length(front.parts())), [&](Index n) {
-    for (const Wavefront::Run& run : front.parts()[n]) {
-      kernels::with_kernel(steps[run.step], fields, [&](const auto& kernel) {
-        kernels::run_in_simd_form(kernel, run.list());
-      });
-    }
-  });
-#endif
-}
-
 }  // namespace
 
 template <class Real>
@@ -187,7 +172,8 @@ void Multigrid<Real>::apply(kernels::TileField<Real> u, kernels::TileField<Real>
     for (; step != end; ++step) {
       deliver_before(step);
       if (const Wavefront* const front = plan_for(pace).fronts.starting_at(step - steps.begin())) {
-        run_parts(*front, &*step, fields);
+        run_parts(*front,
+                  [&](int n, const auto& call) { kernels::with_kernel(step[n], fields, call); });
         for (const Wavefront::Run& run : front->rest()) {
           deliver_before(++step);
           kernels::Step rest = *step;

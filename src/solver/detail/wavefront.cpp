@@ -14,7 +14,8 @@ constexpr int box_depth = 4;
 
 /// By tile: how many steps it can take before it needs another part, or the far end of a period.
 std::vector<int> steps_alone(const kernels::Topology& topology, const std::vector<int>& level,
-                             const std::vector<int>& parts, bool is_shared) {
+                             const std::vector<int>& parts,
+                             const std::function<bool(int)>& is_remote) {
   const auto part_of = [&](int tile) {
     return tile < static_cast<int>(parts.size()) ? parts[tile] : no_part;
   };
@@ -31,7 +32,7 @@ std::vector<int> steps_alone(const kernels::Topology& topology, const std::vecto
       const int axis = kernels::axis_of(side);
       const bool is_apart =
           part_of(next) == no_part
-              ? is_shared
+              ? is_remote(next)
               : parts[next] != parts[tile] ||
                     topology[next].at[axis] != topology[tile].at[axis] + kernels::sign_of(side);
       if (is_apart) alone[tile] = 1;
@@ -52,13 +53,14 @@ std::vector<int> steps_alone(const kernels::Topology& topology, const std::vecto
 }  // namespace
 
 Wavefront::Wavefront(const kernels::Topology& topology, kernels::TileList level,
-                     const std::vector<kernels::TileList>& steps, int part_count, bool is_shared)
+                     const std::vector<kernels::TileList>& steps, int part_count,
+                     const std::function<bool(int)>& is_remote)
     : parts_(part_count) {
   const std::vector<int> all(level.tiles, level.tiles + level.count);
   std::vector<int> parts(all.empty() ? 0 : *std::max_element(all.begin(), all.end()) + 1, no_part);
   for (std::size_t n = 0; n < all.size(); ++n)
     parts[all[n]] = static_cast<int>(n * part_count / all.size());
-  const std::vector<int> alone = steps_alone(topology, all, parts, is_shared);
+  const std::vector<int> alone = steps_alone(topology, all, parts, is_remote);
 
   using Place = std::array<int, 5>;  // the part, the box and the step
   std::map<Place, std::vector<int>> runs;

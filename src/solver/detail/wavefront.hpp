@@ -6,6 +6,7 @@
 // sees the same values as it would step by step.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "octomg/kernels/layout/topology.hpp"
@@ -23,10 +24,11 @@ class Wavefront {
     kernels::TileList list() const { return {tiles.data(), static_cast<int>(tiles.size())}; }
   };
 
-  /// `level` is in Morton order, and each step's tiles are some of those. With `is_shared`, other
-  /// ranks may hold the neighbours that it lacks.
+  /// `level` is in Morton order, and each step's tiles are some of those. Tiles for which
+  /// `is_remote` holds take their steps on another rank.
   Wavefront(const kernels::Topology& topology, kernels::TileList level,
-            const std::vector<kernels::TileList>& steps, int part_count, bool is_shared);
+            const std::vector<kernels::TileList>& steps, int part_count,
+            const std::function<bool(int)>& is_remote);
 
   /// The parts may run at the same time, each in its order.
   const std::vector<std::vector<Run>>& parts() const { return parts_; }
