@@ -57,7 +57,8 @@ struct SignDistances {
       const bool is_inside = bvh.contains(points(first + seed));
       for (int top = 1; top > 0;) {
         const int from = pending[--top];
-        const int strides[] = {1, -1, 9, -9, 81, -81, 5, -5, 25, -25};  // of 9³ and 5³ lattices
+        // Of 9³, 10³ and 5³ lattices.
+        const int strides[] = {1, -1, 9, -9, 81, -81, 10, -10, 100, -100, 5, -5, 25, -25};
         for (const int stride : strides) {
           const int to = from + stride;
           if (to < 0 || to >= count || reached[to] || !overlap(first + from, first + to)) continue;

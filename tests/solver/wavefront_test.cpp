@@ -38,7 +38,7 @@ TEST(Wavefront, TakesEachTileThroughItsStepsWithinOneStepOfItsNeighbours) {
 }
 
 TEST(Wavefront, LeavesTheSameBitsAsSingleSteps) {
-  if (!kernels::on_host) GTEST_SKIP() << "only the SIMD form has wavefronts";
+  if (!detail::launch_of({}).simd) GTEST_SKIP() << "only the SIMD form has wavefronts";
   for (const unsigned seed : {2U, 3U}) {
     RandomCase sample(seed);
     sample.add_plate();
@@ -60,7 +60,7 @@ TEST(Wavefront, LeavesTheSameBitsAsSingleSteps) {
 }
 
 TEST(Wavefront, LeavesTheSameBitsInTheAggregationCycle) {
-  if (!kernels::on_host) GTEST_SKIP() << "only the SIMD form has wavefronts";
+  if (!detail::launch_of({}).simd) GTEST_SKIP() << "only the SIMD form has wavefronts";
   RandomCase sample(3);
   sample.grid = Grid({{48, 40, 72}, {}, {1.2, 1, 1.8}, {false, true, false}});
   const detail::Discretization discrete(sample.grid, sample.problem);
