@@ -1,8 +1,9 @@
 #include "octomg/discretization/detail/free_sides.hpp"
 
-#include <map>
+#include <unordered_map>
 
 #include "octomg/core/detail/cholesky.hpp"
+#include "octomg/core/detail/lanes.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/discretization/detail/discretization.hpp"
 #include "octomg/discretization/detail/exterior.hpp"
@@ -23,8 +24,50 @@ OCTOMG_INLINE double inner_product(const double* a, const double* b, Index count
   return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
 
+/// out(i, j) = row i of a · row j of b. In blocks of 3 × 3, so that each load serves three
+/// products.
+void multiply_by_transpose(const Array<double>& a, const Array<double>& b, Index count,
+                           const Array<double>& out) {
+  const Index width = length(a) / count;
+  const Index blocks = (count + 2) / 3;
+  Kokkos::parallel_for(
+      "octomg::exterior_energies", Range(0, blocks * blocks), KOKKOS_LAMBDA(Index block) {
+        const Index first_i = block / blocks * 3;
+        const Index first_j = block % blocks * 3;
+        const auto row = [&](const Array<double>& of, Index n) {
+          return &of(lesser(n, count - 1) * width);
+        };
+        const double* const left[3] = {row(a, first_i), row(a, first_i + 1), row(a, first_i + 2)};
+        const double* const right[3] = {row(b, first_j), row(b, first_j + 1), row(b, first_j + 2)};
+        Lanes sums[9] = {};
+        Index n = 0;
+        for (; n + lane_count <= width; n += lane_count) {
+          unrolled<9>([&](int k) {
+            sums[k] += load_lanes(left[k / 3] + n) * load_lanes(right[k % 3] + n);
+          });
+        }
+        unrolled<9>([&](int k) {
+          double sum = inner_product(left[k / 3] + n, right[k % 3] + n, width - n);
+          for (int lane = 0; lane < lane_count; ++lane) sum += in_lane(sums[k], lane);
+          if (first_i + k / 3 < count && first_j + k % 3 < count)
+            out((first_i + k / 3) * count + first_j + k % 3) = sum;
+        });
+      });
+}
+
+/// Σ weight(n)·values(n) over first ≤ n < last, in four sums that do not wait for one another.
+template <class Weight, class Values>
+OCTOMG_INLINE Lanes weighted_sum(int first, int last, const Weight& weight, const Values& values) {
+  Lanes sums[4] = {};
+  int n = first;
+  for (; n + 4 <= last; n += 4)
+    unrolled<4>([&](int k) { sums[k] += weight(n + k) * load_lanes(values(n + k)); });
+  for (; n < last; ++n) sums[0] += weight(n) * load_lanes(values(n));
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 void multiply_rows(const Array<double>& matrix, const Array<double>& x, const Array<double>& out) {
-  const Index columns = length(x);
+  const Index columns = length(matrix) / length(out);
   Kokkos::parallel_for(
       "octomg::exterior_product", Range(0, length(out)), KOKKOS_LAMBDA(Index row) {
         out(row) = inner_product(&matrix(row * columns), x.data(), columns);
@@ -37,9 +80,9 @@ OCTOMG_INLINE int in_eights(int count) { return (count + 7) / 8 * 8; }
 class PolynomialTable {
  public:
   int entry(const GaussRule& rule, int axis, double place) {
-    const auto [found, is_new] =
-        entries_.try_emplace(std::pair(axis, place), static_cast<int>(values.size()));
-    if (is_new) rule.add_polynomials_at(place, values);
+    const auto [found, is_new] = entries_[axis].try_emplace(place, static_cast<int>(values.size()));
+    if (!is_new) return found->second;
+    rule.add_polynomials_at(place, values);
     values.resize(in_eights(static_cast<int>(values.size())));
     return found->second;
   }
@@ -47,7 +90,7 @@ class PolynomialTable {
   std::vector<double> values;
 
  private:
-  std::map<std::pair<int, double>, int> entries_;
+  std::array<std::unordered_map<double, int>, 3> entries_;
 };
 
 }  // namespace
@@ -97,6 +140,7 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
   const std::array<GaussRule, 3> rules = {rule_along(0), rule_along(1), rule_along(2)};
   PolynomialTable table;
   std::vector<Face> faces;
+  faces.reserve(links.size());
   std::vector<Row> rows;
   std::vector<Node> nodes;
   for (int side = 0; side < 6; ++side) {
@@ -104,21 +148,29 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
     if (!discrete.problem.boundary[side].is_free || grid.periodic[axis]) continue;
     const int u = axis == 0 ? 1 : 0;
     const int v = axis == 2 ? 1 : 2;
-    std::map<double, std::vector<Face>> by_row;
+    const auto first_row = static_cast<int>(rows.size());
+    std::unordered_map<int, int> row_at;
+    std::vector<std::pair<int, Face>> found;
+    found.reserve(links.size() / 4);
     for (Index n = 0; n < length(links); ++n) {
       if (links[n].owner != side) continue;
       const Vec3 centre = grid.cell_centre(links[n].cell);
       const double h = grid.cell_size(links[n].cell);
-      by_row[centre[v]].push_back(
-          {n, links[n].cell, table.entry(rules[u], u, centre[u]), h * h, links[n].conductance});
+      const int across = table.entry(rules[v], v, centre[v]);
+      const auto [row, is_new] = row_at.try_emplace(across, static_cast<int>(rows.size()));
+      if (is_new) {
+        rows.push_back(
+            {0, 0, across, static_cast<int>(nodes.size()), rules[u].size(), rules[v].size()});
+      }
+      ++rows[row->second].last;
+      found.emplace_back(row->second, Face{n, links[n].cell, table.entry(rules[u], u, centre[u]),
+                                           h * h, links[n].conductance});
     }
-    const auto first_row = static_cast<int>(rows.size());
-    for (const auto& [across, row] : by_row) {
-      const auto first = static_cast<int>(faces.size());
-      faces.insert(faces.end(), row.begin(), row.end());
-      rows.push_back({first, static_cast<int>(faces.size()), table.entry(rules[v], v, across),
-                      static_cast<int>(nodes.size()), rules[u].size(), rules[v].size()});
+    for (auto row = rows.begin() + first_row; row != rows.end(); ++row) {
+      row->first = static_cast<int>(faces.size());
+      faces.resize(faces.size() + std::exchange(row->last, row->first));
     }
+    for (const auto& [row, face] : found) faces[rows[row].last++] = face;
     for (int n = 0; n < rules[u].size() * rules[v].size(); ++n) {
       const int a = n % rules[u].size();
       const int b = n / rules[u].size();
@@ -127,7 +179,7 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
                              .with(v, rules[v].points[b]);
       nodes.push_back({point, rules[u].weights[a] * rules[v].weights[b],
                        whole.cell_size(whole.cell_containing(point)), side, first_row,
-                       static_cast<int>(rows.size()), a, b});
+                       static_cast<int>(rows.size()), a, b, rules[u].size()});
     }
     stride_ = std::max(stride_, in_eights(rules[u].size()));
   }
@@ -136,7 +188,8 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
   nodes_ = to_device("free_nodes", nodes);
   table_ = to_device("free_polynomials", table.values);
   by_row_ = uninitialized<double>("free_row_sums", length(rows) * stride_);
-  by_node_ = uninitialized<double>("free_node_sums", length(nodes));
+  by_node_ = filled<double>("free_node_sums", length(nodes) + 8);  // vectors may overrun a line
+  by_face_ = uninitialized<double>("free_face_values", length(faces));
 }
 
 void FreeSides::project(const Exterior& exterior) {
@@ -147,22 +200,23 @@ void FreeSides::project(const Exterior& exterior) {
   const Index width = length(nodes_);
   const auto fluxes = fluxes_ = uninitialized<double>("exterior_fluxes", count * width);
   const auto fields = fields_ = uninitialized<double>("exterior_fields", count * width);
-  const auto weighted = uninitialized<double>("weighted_fields", count * width);
+  constexpr Index run = on_host ? 64 : 1;
+  const Index runs = (width + run - 1) / run;
   Kokkos::parallel_for(
-      "octomg::exterior_solutions", Range(0, count * width), KOKKOS_LAMBDA(Index n) {
-        const Node& node = nodes[n % width];
-        const ExteriorSolution::Value value =
-            solutions(n / width).at(shape, node.point, axis_of(node.side));
-        fluxes(n) = -sign_of(node.side) * value.slope;
-        fields(n) = value.p + fluxes(n) * node.h / 2;
-        weighted(n) = node.weight * fields(n);
+      "octomg::exterior_solutions", Range(0, count * runs), KOKKOS_LAMBDA(Index number) {
+        const Index row = number / runs;
+        const Index first = number % runs * run;
+        const ExteriorSolution solution = solutions(row);
+        for (Index n = first; n < lesser(first + run, width); ++n) {
+          const Node& node = nodes[n];
+          const ExteriorSolution::Value value = solution.at(shape, node.point, axis_of(node.side));
+          const double flux = -sign_of(node.side) * value.slope;
+          fluxes(row * width + n) = flux;
+          fields(row * width + n) = node.weight * (value.p + flux * node.h / 2);
+        }
       });
   const auto energies = uninitialized<double>("exterior_energies", count * count);
-  Kokkos::parallel_for(
-      "octomg::exterior_energies", Range(0, count * count), KOKKOS_LAMBDA(Index n) {
-        energies(n) =
-            inner_product(&fluxes(n / count * width), &weighted(n % count * width), width);
-      });
+  multiply_by_transpose(fluxes, fields, count, energies);
   const std::vector<double> products = to_host(energies);
   const auto size = static_cast<int>(count);
   Cholesky g(size);
@@ -181,13 +235,14 @@ void FreeSides::project(const Exterior& exterior) {
   amounts_ = uninitialized<double>("exterior_amounts", count);
 }
 
-void FreeSides::spread(const Array<double>& matrix) const {
+void FreeSides::spread(const Array<double>& matrix, bool is_weighted) const {
   constexpr Index run = on_host ? 64 : 1;
   const Index count = length(amounts_);
   const Index width = length(nodes_);
   const double* const amounts = amounts_.data();
   const double* const table = table_.data();
   const Row* const rows = rows_.data();
+  const Node* const nodes = nodes_.data();
   double* const by_node = by_node_.data();
   double* const by_row = by_row_.data();
   const int stride = stride_;
@@ -199,15 +254,20 @@ void FreeSides::spread(const Array<double>& matrix) const {
         for (Index j = 0; j < count; ++j) {
           for (Index n = 0; n < size; ++n) sums[n] += amounts[j] * matrix(j * width + first + n);
         }
-        for (Index n = 0; n < size; ++n) by_node[first + n] = sums[n];
+        for (Index n = 0; n < size; ++n)
+          by_node[first + n] = is_weighted ? sums[n] / nodes[first + n].weight : sums[n];
       });
   Kokkos::parallel_for(
-      "octomg::nodes_to_rows", Range(0, length(rows_) * stride), KOKKOS_LAMBDA(Index n) {
+      "octomg::nodes_to_rows", Range(0, length(rows_) * stride / lane_count),
+      KOKKOS_LAMBDA(Index number) {
+        const Index n = number * lane_count;
         const Row row = rows[n / stride];
-        double sum = 0;
-        for (int b = 0; b < row.order_across && n % stride < row.order_along; ++b)
-          sum += table[row.across + b] * by_node[row.node + n % stride + b * row.order_along];
-        by_row[n] = sum;
+        if (n % stride >= in_eights(row.order_along)) return;
+        const double* const column = by_node + row.node + n % stride;
+        store_lanes(by_row + n,
+                    weighted_sum(
+                        0, row.order_across, [&](int b) { return table[row.across + b]; },
+                        [&](int b) { return column + b * row.order_along; }));
       });
 }
 
@@ -220,30 +280,37 @@ void FreeSides::pull(const T* p, const LinkTable& links) const {
   double* const by_row = by_row_.data();
   double* const by_node = by_node_.data();
   const int stride = stride_;
+  double* const by_face = by_face_.data();
   Kokkos::parallel_for(
-      "octomg::faces_to_rows", Range(0, length(rows_)), KOKKOS_LAMBDA(Index number) {
-        const Row row = rows[number];
-        for (int first = 0; first < row.order_along; first += 8) {
-          double sums[8] = {};
-          for (const Face* face = faces + row.first; face != faces + row.last; ++face) {
-            const double value = face->area * p[face->cell];
-            unrolled<8>([&](int a) { sums[a] += value * table[face->along + first + a]; });
-          }
-          unrolled<8>([&](int a) { by_row[number * stride + first + a] = sums[a]; });
-        }
+      "octomg::cells_to_faces", Range(0, length(faces_)),
+      KOKKOS_LAMBDA(Index n) { by_face[n] = p[faces[n].cell]; });
+  Kokkos::parallel_for(
+      "octomg::faces_to_rows", Range(0, length(rows_) * stride / lane_count),
+      KOKKOS_LAMBDA(Index number) {
+        const Index n = number * lane_count;
+        const Row row = rows[n / stride];
+        if (n % stride >= row.order_along) return;
+        const double* const column = table + n % stride;
+        store_lanes(by_row + n, weighted_sum(
+                                    row.first, row.last,
+                                    [&](int face) { return faces[face].area * by_face[face]; },
+                                    [&](int face) { return column + faces[face].along; }));
       });
   Kokkos::parallel_for(
       "octomg::rows_to_nodes", Range(0, length(nodes_)), KOKKOS_LAMBDA(Index n) {
         const Node& node = nodes[n];
-        double sum = 0;
-        for (int row = node.first_row; row < node.last_row; ++row)
-          sum += table[rows[row].across + node.across] * by_row[Index{row} * stride + node.along];
-        by_node[n] = sum;
+        if (node.along % lane_count != 0) return;
+        const Lanes sums = weighted_sum(
+            node.first_row, node.last_row,
+            [&](int row) { return table[rows[row].across + node.across]; },
+            [&](int row) { return by_row + Index{row} * stride + node.along; });
+        for (int lane = 0; lane < lesser(lane_count, node.order_along - node.along); ++lane)
+          by_node[n + lane] = in_lane(sums, lane);
       });
   multiply_rows(fluxes_, by_node_, moments_);
   add_up(links.ranks, moments_.data(), length(moments_));
   multiply_rows(inverse_, moments_, amounts_);
-  spread(fluxes_);
+  spread(fluxes_, false);
 
   double* const pulls = links.pulls.data();
   const double beta = beta_;
@@ -253,22 +320,18 @@ void FreeSides::pull(const T* p, const LinkTable& links) const {
         for (const Face* face = faces + row.first; face != faces + row.last; ++face) {
           const double flux = inner_product(by_row + number * stride, table + face->along,
                                             in_eights(row.order_along));
-          pulls[face->link] = face->conductance * p[face->cell] - beta * face->area * flux;
+          pulls[face->link] = face->conductance * by_face[face - faces] - beta * face->area * flux;
         }
       });
 }
 
 std::string FreeSides::warning(const double* p, const LinkTable& links) const {
   const Outflows out = links.outflows(p);
-  spread(fields_);
+  spread(fields_, true);
   const std::vector<Face> faces = to_host(faces_);
   const std::vector<double> table = to_host(table_);
   const std::vector<double> by_row = to_host(by_row_);
-  std::vector<Index> cells;
-  cells.reserve(faces.size());
-  for (const Face& face : faces) cells.push_back(face.cell);
-  const Index end = cells.empty() ? 0 : *std::max_element(cells.begin(), cells.end()) + 1;
-  const std::vector<double> values = gather(Array<const double>(p, end), cells);
+  const std::vector<double> values = to_host(by_face_);
   double misfit = 0;
   double size = 0;
   const double* sums = by_row.data();

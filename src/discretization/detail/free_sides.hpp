@@ -43,13 +43,13 @@ class FreeSides {
     Vec3 point;
     double weight, h;
     int side;
-    int first_row, last_row, along, across;
+    int first_row, last_row, along, across, order_along;
   };
 
   // Public because CUDA requires it of a function that holds a kernel.
   void project(const Exterior& exterior);
   /// Sets the rows' polynomials to those of Σ y_j times a row of this matrix.
-  void spread(const Array<double>& matrix) const;
+  void spread(const Array<double>& matrix, bool is_weighted) const;
 
  private:
   void lay_out(const Discretization& discrete, const Exterior& exterior,
@@ -63,9 +63,9 @@ class FreeSides {
   Array<Row> rows_;
   Array<Node> nodes_;
   Array<double> table_;            ///< the Lagrange polynomials of the Gauss points, at each place
-  Array<double> fluxes_, fields_;  ///< σ and φ + σ·h/2, by solution and node
+  Array<double> fluxes_, fields_;  ///< σ and weight·(φ + σ·h/2), by solution and node
   Array<double> inverse_;          ///< of G
-  Array<double> by_row_, by_node_, moments_, amounts_;
+  Array<double> by_face_, by_row_, by_node_, moments_, amounts_;
 };
 
 }  // namespace octomg::detail

@@ -1,7 +1,7 @@
 // One tile's velocity with a layer of its surroundings, at the tile's own resolution, in scratch.
 #pragma once
 
-#include "octomg/flow/detail/lanes.hpp"
+#include "octomg/core/detail/lanes.hpp"
 #include "octomg/flow/detail/pyramid.hpp"
 
 namespace octomg::detail {

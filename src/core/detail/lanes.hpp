@@ -1,4 +1,4 @@
-// The values on a few faces in a line along x: a SIMD vector on a CPU, and one number on a GPU.
+// A few numbers that lie in a line: a SIMD vector on a CPU, and one number on a GPU.
 #pragma once
 
 #include "octomg/kernels/forms/simd_row.hpp"
@@ -28,6 +28,8 @@ Lanes by_lane(const F& f) {
 }
 
 inline Lanes load_lanes(const double* first) { return kernels::SimdRow<double>::read(first); }
+
+inline void store_lanes(double* first, Lanes values) { std::memcpy(first, &values, sizeof values); }
 
 /// Each lane's value at its own index, and the next one.
 inline kernels::Sums<Lanes> load_pairs(const double* values, IntLanes indices) {
@@ -60,6 +62,8 @@ OCTOMG_INLINE Lanes by_lane(const F& f) {
 }
 
 OCTOMG_INLINE Lanes load_lanes(const double* first) { return *first; }
+
+OCTOMG_INLINE void store_lanes(double* first, Lanes value) { *first = value; }
 
 OCTOMG_INLINE kernels::Sums<Lanes> load_pairs(const double* values, IntLanes index) {
   return {values[index], values[index + 1]};
