@@ -16,16 +16,26 @@ struct ReadCell {
   Value value;
   double* out;
 
-  OCTOMG_INLINE void operator()(Index n) const {
-    const int k = static_cast<int>(n & 511);
-    const CellAt cell{tiles[n >> 9], {k & 7, k >> 3 & 7, k >> 6}};
-    kernels::unrolled<Components>(
-        [&](int part) { out[Components * n + part] = value(cell, part); });
+  OCTOMG_INLINE void read(Index place, Int3 at) const {
+    const Index n = 512 * place + (at.x + 8 * at.y + 64 * at.z);
+    kernels::unrolled<Components>([&](int part) {
+      out[Components * n + part] = value(CellAt{tiles[place], at}, part);
+    });
   }
 
-  /// Eight cells along x, whose index arithmetic then folds.
-  OCTOMG_FLATTEN void line(Index first) const {
-    kernels::unrolled<8>([&](int x) { (*this)((first & ~Index{7}) | x); });
+  OCTOMG_INLINE void operator()(Index n) const {
+    read(n >> 9, kernels::cell_at(static_cast<int>(n & 511)));
+  }
+
+  /// In the order of storage, with the index arithmetic folded.
+  OCTOMG_FLATTEN void tile(Index place) const {
+    kernels::for_phases([&](int phase) {
+      for (int line = 0; line < 16; ++line) {
+        kernels::unrolled<4>([&](int x) {
+          read(place, Int3{x, line & 3, line >> 2} * 2 + kernels::bits_of(phase));
+        });
+      }
+    });
   }
 };
 
@@ -35,7 +45,7 @@ std::vector<double> read_tiles(const std::vector<int>& tiles, const Value& value
   if (kernels::on_host) {  // idle OpenMP threads would spin on the cores that compress meanwhile
     std::vector<double> out(Components * cells);
     const ReadCell<Components, Value> read{tiles.data(), value, out.data()};
-    for (Index first = 0; first < cells; first += 8) read.line(first);
+    for (Index place = 0; place < detail::length(tiles); ++place) read.tile(place);
     return out;
   }
   const auto numbers = detail::to_device("tiles", tiles);

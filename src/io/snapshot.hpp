@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -36,7 +35,7 @@ struct Snapshot {
   std::vector<SnapshotTile> tiles;
   std::vector<SnapshotField> fields;
 
-  double size_on(int level) const { return std::ldexp(cell_size, -level); }
+  double size_on(int level) const { return cell_size / (1 << level); }
 };
 
 /// Calls f with a value of the type that a field is stored in.

@@ -38,13 +38,21 @@ struct Reconstruction {
     return count == 0 ? 0 : sum / count;
   }
 
-  OCTOMG_INLINE double operator()(Vec3 point, double outside) const {
+  /// Of the cell that was asked for last: a picture's points come in runs.
+  struct Slopes {
+    Index cell = -1;
+    Vec3 along;
+  };
+
+  OCTOMG_INLINE double operator()(Vec3 point, double outside, Slopes& slopes) const {
     const CellAt cell = grid.locate(point);
     if (cell.tile == kernels::no_tile || !grid.owns(cell.tile)) return 0;
+    const Index index = cell.index();
     const Vec3 offset = (grid.wrapped(point) - grid.centre(cell)) / grid.size_in(cell.tile);
     const bool within = fabs(offset.x) < 0.501 && fabs(offset.y) < 0.501 && fabs(offset.z) < 0.501;
-    if (!within || kinds(cell.index()) != CellKind::fluid) return outside;
-    return field(cell.index()) + dot(offset, {slope(cell, 0), slope(cell, 1), slope(cell, 2)});
+    if (!within || kinds(index) != CellKind::fluid) return outside;
+    if (index != slopes.cell) slopes = {index, {slope(cell, 0), slope(cell, 1), slope(cell, 2)}};
+    return field(index) + dot(offset, slopes.along);
   }
 };
 
@@ -54,6 +62,7 @@ std::vector<double> sample_at(const Solver& solver, const Field& field,
   const Reconstruction<Field> value{solver.grid().view(), solver.state().discrete().cuts.view(),
                                     solver.cell_kinds(), field};
   const double outside = std::numeric_limits<double>::quiet_NaN();
+  constexpr Index run = kernels::on_host ? 256 : 1;
   std::vector<double> all;
   all.reserve(points.size());
   for (Index first = 0; first < length(points); first += detail::batch_points) {
@@ -62,8 +71,11 @@ std::vector<double> sample_at(const Solver& solver, const Field& field,
         detail::to_device("points", std::vector(&points[first], &points[first] + count));
     const auto values = detail::uninitialized<double>("samples", count);
     Kokkos::parallel_for(
-        "octomg::sample_field", Range(0, count),
-        KOKKOS_LAMBDA(Index n) { values(n) = value(at(n), outside); });
+        "octomg::sample_field", Range(0, (count + run - 1) / run), KOKKOS_LAMBDA(Index number) {
+          typename Reconstruction<Field>::Slopes slopes;
+          for (Index n = number * run; n < kernels::lesser((number + 1) * run, count); ++n)
+            values(n) = value(at(n), outside, slopes);
+        });
     const std::vector<double> batch = detail::to_host(values);
     all.insert(all.end(), batch.begin(), batch.end());
   }

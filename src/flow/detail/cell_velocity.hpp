@@ -19,10 +19,14 @@ struct CellVelocity {
   }
 
   OCTOMG_INLINE double along(kernels::CellAt cell, int axis) const {
-    const double a = open.area(cell, 2 * axis);
-    const double b = open.area(cell, 2 * axis + 1);
-    const double mean = kernels::quotient(
-        a * faces[cell.face(2 * axis)] + b * faces[cell.face(2 * axis + 1)], a + b);
+    const double low = faces[cell.face(2 * axis)];
+    const double high = faces[cell.face(2 * axis + 1)];
+    double mean = (low + high) / 2;
+    if (open.slots[cell.tile] != kernels::uniform_slot) {
+      const double a = open.area(cell, 2 * axis);
+      const double b = open.area(cell, 2 * axis + 1);
+      mean = kernels::quotient(a * low + b * high, a + b);
+    }
     return kinds[cell.index()] == CellKind::fluid ? mean : 0;
   }
 

@@ -8,6 +8,8 @@ namespace {
 
 constexpr std::uint8_t tetrahedron = 10, voxel = 11, pyramid = 14;
 
+constexpr std::array voxel_nodes{0, 1, 9, 10, 81, 82, 90, 91};
+
 using Three = std::array<int, 3>;
 
 Three moved(Three place, int axis, int by) {
@@ -23,6 +25,14 @@ void for_lattice(const Three& low, const Three& high, int step, const F& f) {
       for (int x = low[0]; x <= high[0]; x += step) f(Three{x, y, z});
     }
   }
+}
+
+/// Calls f with each cell's place in its tile, and its number there.
+template <class F>
+void for_cells(const Three& cells, const F& f) {
+  for_lattice({}, {cells[0] - 1, cells[1] - 1, cells[2] - 1}, 1, [&](const Three& at) {
+    f(at, static_cast<std::int16_t>(at[0] + 8 * at[1] + 64 * at[2]));
+  });
 }
 
 /// In a tile whose points are `step` apart, which is a power of two.
@@ -69,30 +79,78 @@ void ConformingMesh::next_piece(MeshPiece& piece) {
   for_lattice(first, last, 1, [&](const Three& at) { take_points_from(0, at); });
   number_own_points();
 
-  const auto is_beside_finer = [&](const Three& at) {
-    bool is_outermost = false;
-    for (int axis = 0; axis < 3; ++axis)
-      is_outermost = is_outermost || at[axis] == 0 || at[axis] == tile.cells[axis] - 1;
-    return is_outermost && !halfway_.empty();
-  };
-  for_lattice(
-      {}, {tile.cells[0] - 1, tile.cells[1] - 1, tile.cells[2] - 1}, 1, [&](const Three& at) {
-        const auto cell = static_cast<std::int16_t>(at[0] + 8 * at[1] + 64 * at[2]);
-        const Place corner{low_[0] + step_ * at[0], low_[1] + step_ * at[1],
-                           low_[2] + step_ * at[2]};
-        if (!is_beside_finer(at) || !has_hanging_points(corner)) {
-          const std::int64_t* const n = &nodes_[node_of(at, {}, 1)];
-          piece_.corners.insert(piece_.corners.end(),
-                                {n[0], n[1], n[9], n[10], n[81], n[82], n[90], n[91]});
-          piece_.elements.push_back({cell, voxel, 8});
-          return;
-        }
-        const std::int64_t apex =
-            new_point({corner[0] + step_ / 2, corner[1] + step_ / 2, corner[2] + step_ / 2});
-        for (int side = 0; side < 6; ++side)
-          add_cones(moved(corner, side / 2, side % 2 * step_), step_, side, apex, cell);
-      });
+  if (halfway_.empty()) {
+    add_voxels(tile.cells);
+  } else {
+    add_cells_beside_finer(tile.cells);
+  }
   std::swap(piece, piece_);
+}
+
+void ConformingMesh::add_voxels(const Place& cells) {
+  const int count = cells[0] * cells[1] * cells[2];
+  piece_.corners.resize(8 * count);
+  piece_.elements.resize(count);
+  std::int64_t* corner = piece_.corners.data();
+  MeshPiece::Element* element = piece_.elements.data();
+  for_cells(cells, [&](const Three& at, std::int16_t cell) {
+    const std::int64_t* const first = &nodes_[node_of(at, {}, 1)];
+    for (const int node : voxel_nodes) *corner++ = first[node];
+    *element++ = {cell, voxel, 8};
+  });
+}
+
+void ConformingMesh::add_cells_beside_finer(const Place& cells) {
+  for_lattice({}, cells, 1, [&](const Three& at) {
+    halfway_[2 * (at[0] + 17 * at[1] + 289 * at[2])] = nodes_[node_of(at, {}, 1)];
+  });
+  for_cells(cells, [&](const Three& at, std::int16_t cell) {
+    const auto is_outermost = [&](int axis) {
+      return at[axis] == 0 || at[axis] == cells[axis] - 1;
+    };
+    if (is_outermost(0) || is_outermost(1) || is_outermost(2)) {
+      if (add_cut_cell(at, cell)) return;
+    }
+    const std::int64_t* const first = &nodes_[node_of(at, {}, 1)];
+    for (const int node : voxel_nodes) piece_.corners.push_back(first[node]);
+    piece_.elements.push_back({cell, voxel, 8});
+  });
+}
+
+/// Returns false if no point hangs on the cell. If any does, one does at the middle of an edge.
+bool ConformingMesh::add_cut_cell(const Place& at, std::int16_t cell) {
+  const std::int64_t* const first = &halfway_[2 * (at[0] + 17 * at[1] + 289 * at[2])];
+  std::array<std::int64_t, 27> around{};
+  std::uint32_t present = 0;
+  for_lattice({}, {2, 2, 2}, 1, [&](const Three& half) {
+    const int n = half[0] + 3 * half[1] + 9 * half[2];
+    around[n] = first[half[0] + 17 * half[1] + 289 * half[2]];
+    present |= std::uint32_t{around[n] >= 0} << n;
+  });
+  if (std::bitset<27>(present).count() == 8) return false;
+
+  const Place corner{low_[0] + step_ * at[0], low_[1] + step_ * at[1], low_[2] + step_ * at[2]};
+  const std::int64_t apex = around[13] =
+      new_point({corner[0] + step_ / 2, corner[1] + step_ / 2, corner[2] + step_ / 2});
+  const auto known = hanging_.empty() ? cuts_.find(present) : cuts_.end();
+  if (known != cuts_.end()) {
+    for (const std::uint8_t n : known->second.corners) piece_.corners.push_back(around[n]);
+    for (const MeshPiece::Element element : known->second.elements)
+      piece_.elements.push_back({cell, element.type, element.corners});
+    return true;
+  }
+  const auto first_corner = static_cast<std::ptrdiff_t>(piece_.corners.size());
+  const auto first_element = static_cast<std::ptrdiff_t>(piece_.elements.size());
+  for (int side = 0; side < 6; ++side)
+    add_cones(moved(corner, side / 2, side % 2 * step_), step_, side, apex, cell);
+  if (!hanging_.empty()) return true;
+  Cut& cut = cuts_[present];
+  cut.elements.assign(piece_.elements.begin() + first_element, piece_.elements.end());
+  std::transform(piece_.corners.begin() + first_corner, piece_.corners.end(),
+                 std::back_inserter(cut.corners), [&](std::int64_t point) {
+                   return std::find(around.begin(), around.end(), point) - around.begin();
+                 });
+  return true;
 }
 
 /// From the earlier leaves within a tile, which need not exist.
@@ -152,8 +210,8 @@ void ConformingMesh::number_own_points() {
 }
 
 std::int64_t ConformingMesh::new_point(const Place& place) {
-  const auto along = [&](int axis) { return snapshot_.lower[axis] + place[axis] * unit_; };
-  piece_.points.insert(piece_.points.end(), {along(0), along(1), along(2)});
+  for (int axis = 0; axis < 3; ++axis)
+    piece_.points.push_back(snapshot_.lower[axis] + place[axis] * unit_);
   return point_count_++;
 }
 
@@ -163,17 +221,6 @@ std::int64_t ConformingMesh::point_at(const Place& place) const {
   if (const int node = halfway_node(place); node >= 0) return halfway_[node];
   const auto found = hanging_.empty() ? hanging_.end() : hanging_.find(place);
   return found == hanging_.end() ? -1 : found->second;
-}
-
-/// If any hangs on the cell, one does at the middle of an edge.
-bool ConformingMesh::has_hanging_points(const Place& corner) const {
-  for (int edge = 0; edge < 12; ++edge) {
-    const int axis = edge / 4;
-    const Place start = moved(moved(corner, (axis + 1) % 3, edge % 2 * step_), (axis + 2) % 3,
-                              edge / 2 % 2 * step_);
-    if (point_at(moved(start, axis, step_ / 2)) >= 0) return true;
-  }
-  return false;
 }
 
 /// Appends the points of an edge, but for its start.

@@ -50,6 +50,12 @@ class ConformingMesh {
     std::int64_t number_of(int node) const;  ///< or −1
   };
 
+  /// How a cell is cut, with its points numbered on a lattice of 3³.
+  struct Cut {
+    std::vector<std::uint8_t> corners;
+    std::vector<MeshPiece::Element> elements;
+  };
+
   int step_on(int level) const { return 2 << (tiles_[0].level - level); }
   void take_points_from(int level, const Place& at);
   void take_points_of(std::size_t other);
@@ -57,7 +63,9 @@ class ConformingMesh {
   void number_own_points();
   std::int64_t new_point(const Place& place);
   std::int64_t point_at(const Place& place) const;  ///< or −1
-  bool has_hanging_points(const Place& corner) const;
+  void add_voxels(const Place& cells);
+  void add_cells_beside_finer(const Place& cells);
+  bool add_cut_cell(const Place& at, std::int16_t cell);
   void points_along(const Place& from, int axis, int length,
                     std::vector<std::int64_t>& chain) const;
   void add_cones(const Place& corner, int length, int side, std::int64_t apex, std::int16_t cell);
@@ -66,6 +74,7 @@ class ConformingMesh {
   std::vector<SnapshotTile> tiles_;
   std::vector<std::unordered_map<Place, std::size_t, HashPlace>> by_address_;  ///< by level
   std::vector<Owned> owned_;
+  std::unordered_map<std::uint32_t, Cut> cuts_;  ///< by the points of that lattice that exist
   std::int64_t point_count_ = 0;
   double unit_ = 0;  ///< of a Place
 
@@ -73,7 +82,7 @@ class ConformingMesh {
   Place low_{}, high_{};
   int step_ = 0;
   std::array<std::int64_t, 729> nodes_{};
-  std::vector<std::int64_t> halfway_;  ///< the hanging points on a lattice of half its cells
+  std::vector<std::int64_t> halfway_;  ///< its points on a lattice of half its cells, if any hangs
   std::unordered_map<Place, std::int64_t, HashPlace> hanging_;  ///< and the few finer ones
   MeshPiece piece_;
   std::array<std::vector<std::int64_t>, 2> chains_;  ///< room for add_cones

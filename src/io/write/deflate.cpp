@@ -19,17 +19,17 @@ Bytes deflated(const unsigned char* raw, std::size_t size, int level) {
 }
 
 /// At ISA-L's lowest level, since the next two do not always give the same bytes.
-Bytes deflated_runs(Bytes raw) {
+Bytes deflated_runs(const unsigned char* raw, std::size_t size) {
   const auto stream = std::make_unique<isal_zstream>();
   isal_deflate_stateless_init(stream.get());
-  Bytes packed(raw.size() + 1024);
+  Bytes packed(size + 1024);
   stream->gzip_flag = IGZIP_ZLIB;
   stream->end_of_stream = 1;
-  stream->next_in = raw.data();
+  stream->next_in = const_cast<unsigned char*>(raw);  // it only reads them
   stream->next_out = packed.data();
-  stream->avail_in = static_cast<std::uint32_t>(raw.size());
+  stream->avail_in = static_cast<std::uint32_t>(size);
   stream->avail_out = static_cast<std::uint32_t>(packed.size());
-  if (isal_deflate_stateless(stream.get()) != COMP_OK) return deflated(raw.data(), raw.size(), 0);
+  if (isal_deflate_stateless(stream.get()) != COMP_OK) return deflated(raw, size, 0);
   packed.resize(stream->total_out);
   return packed;
 }

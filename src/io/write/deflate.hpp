@@ -28,7 +28,7 @@ using Bytes = std::vector<unsigned char, Unset<unsigned char>>;
 Bytes deflated(const unsigned char* raw, std::size_t size, int level = 1);
 
 /// For bytes that mostly come in long runs or repeats, on which ISA-L is ten times as fast.
-Bytes deflated_runs(Bytes raw);
+Bytes deflated_runs(const unsigned char* raw, std::size_t size);
 
 /// How many blocks to compress at once.
 std::size_t compression_workers();

@@ -39,7 +39,7 @@ Bytes shuffled(const Bytes& values) {
 
 Bytes filtered(Bytes values, std::size_t width) {
   if (width > 1) values = width == 4 ? shuffled<4>(values) : shuffled<8>(values);
-  return deflated_runs(std::move(values));
+  return deflated_runs(values.data(), values.size());
 }
 
 }  // namespace

@@ -30,6 +30,8 @@ struct Counts {
   }
 };
 
+enum class Packing : std::uint8_t { none, runs, thorough };
+
 /// An array that is produced a tile at a time, so that it is never whole in memory.
 struct DataArray {
   using Fill = std::function<void(std::size_t tile, unsigned char* out)>;
@@ -39,7 +41,7 @@ struct DataArray {
   std::size_t item_bytes;
   /// For the tiles from `first` to before `last`. Any thread may call what it returns.
   std::function<Fill(std::size_t first, std::size_t last)> load;
-  bool compresses = true;
+  Packing packing = Packing::runs;
 
   std::size_t start_of(std::size_t tile) const { return (*before)[tile] * item_bytes; }
   std::size_t bytes() const { return before->back() * item_bytes; }
@@ -85,7 +87,7 @@ DataArray array_of(const Snapshot& s, const Counts& counts, const std::string& s
 template <std::size_t Components, class T>
 DataArray cell_data(const Snapshot& s, const Counts& counts, const SnapshotField& field) {
   DataArray array = empty_array<std::array<T, Components>>(counts, "CellData", field.name);
-  array.compresses = field.compresses;
+  array.packing = field.compresses ? Packing::runs : Packing::none;
   array.load = [&s, &field](std::size_t first, std::size_t last) {
     std::vector<int> numbers;
     for (std::size_t tile = first; tile < last; ++tile) numbers.push_back(s.tiles[tile].number);
@@ -125,7 +127,8 @@ std::vector<DataArray> arrays_of(const Snapshot& s, const Counts& counts) {
       array_of(s, counts, "Cells", "connectivity", corners),
       array_of(s, counts, "Cells", "offsets", end),
       array_of(s, counts, "Cells", "types", [](auto...) { return std::array{vtk_voxel}; })};
-  arrays[2].compresses = false;  // offsets shrink by a third at most, and very slowly
+  arrays[1].packing = Packing::thorough;  // corners repeat only in short pieces
+  arrays[2].packing = Packing::none;      // offsets shrink by a third at most, and very slowly
   for (const SnapshotField& field : s.fields) {
     with_type(field.stored, [&](auto type) {
       using T = decltype(type);
@@ -172,7 +175,9 @@ std::future<Bytes> compress_block(const DataArray& array, std::size_t block) {
     Bytes raw(array.start_of(last) - array.start_of(first));
     for (std::size_t tile = first; tile < last; ++tile)
       fill(tile, &raw[array.start_of(tile) - array.start_of(first)]);
-    return deflated(&raw[start - array.start_of(first)], size, array.compresses ? 1 : 0);
+    const unsigned char* const bytes = &raw[start - array.start_of(first)];
+    if (array.packing == Packing::runs) return deflated_runs(bytes, size);
+    return deflated(bytes, size, array.packing == Packing::thorough ? 1 : 0);
   });
 }
 
