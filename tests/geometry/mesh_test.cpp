@@ -1,3 +1,5 @@
+#include <random>
+
 #include "support/helpers.hpp"
 
 namespace octomg::test {
@@ -19,6 +21,12 @@ TriangleMesh subdivided(TriangleMesh mesh, int times) {
   }
   return mesh;
 }
+
+struct ToNearest {
+  detail::Bvh bvh;
+
+  KOKKOS_FUNCTION double operator()(Vec3 point) const { return bvh.distance(point, 1e50); }
+};
 
 TEST(Mesh, HasTheSignedDistanceOfItsShape) {
   const Vec3 lower{0.21, 0.33, 0.28};
@@ -49,6 +57,41 @@ TEST(Mesh, KeepsItsSignsOnLatticesCoarserThanItself) {
       for (double& value : exact) value = std::clamp(value, -reach, reach);
       EXPECT_LT(largest_difference(placed(mesh.level_set(), pose).evaluate(points, reach), exact),
                 1e-14);
+    }
+  }
+}
+
+TEST(Mesh, FindsTheNearestOfAnyNumberOfTrianglesInAnyUnits) {
+  std::mt19937 random(7);
+  const auto draw = [&] {
+    std::uniform_real_distribution<double> unit(-1, 1);
+    return Vec3{unit(random), unit(random), unit(random)};
+  };
+  for (const int count : {1, 2, 8, 9, 64, 65, 513, 700}) {
+    for (const auto& [size, shift] : {std::pair{1.0, 0.0}, {1e-25, 0.0}, {1e25, 0.0}, {3.0, 5e6}}) {
+      TriangleMesh mesh;
+      for (int n = 0; n < count; ++n) {  // specks, slivers and large ones
+        const Vec3 corner = draw() * size + Vec3{shift, 0, -shift};
+        mesh.vertices.insert(mesh.vertices.end(),
+                             {corner, corner + draw() * (size * std::pow(0.1, n % 7)),
+                              corner + draw() * (size * std::pow(0.1, n % 3))});
+        mesh.triangles.push_back({3 * n, 3 * n + 1, 3 * n + 2});
+      }
+      std::vector<Vec3> points(40);
+      for (int n = 0; n < 40; ++n)
+        points[n] = mesh.vertices[n % (3 * count)] + draw() * (size * std::pow(10, n % 20 - 9));
+      std::vector<detail::Triangle> triangles;
+      for (const auto& [a, b, c] : mesh.triangles)
+        triangles.push_back({mesh.vertices[a], mesh.vertices[b], mesh.vertices[c]});
+      const std::vector<double> found =
+          Function(ToNearest{detail::build_bvh(triangles)}).evaluate(points);
+      for (int n = 0; n < 40; ++n) {
+        double least = 1e100;
+        for (const detail::Triangle& triangle : triangles)
+          least = std::min(least, triangle.distance_squared(points[n], 1e100));
+        EXPECT_NEAR(found[n], std::sqrt(least), 1e-12 * std::sqrt(least) + 1e-15 * size)
+            << count << " " << size;
+      }
     }
   }
 }

@@ -9,126 +9,131 @@
 namespace octomg::detail {
 namespace {
 
-constexpr int leaf_triangles = 4;
+using kernels::HostRange;
 
-/// A dipole stands for its triangles beyond this many times their radius.
-constexpr double opening_ratio = 2;
+constexpr int width = Bvh::width;
 
-class BvhBuilder {
- public:
-  explicit BvhBuilder(const std::vector<Triangle>& triangles) : source_(triangles) {
-    items_.reserve(triangles.size());
-    for (const Triangle& t : triangles) {
-      items_.push_back({(t.a + t.b + t.c) / 3, static_cast<int>(items_.size())});
-    }
-    sorted_.reserve(triangles.size());
-    nodes_.reserve(triangles.size());  // enough, since a leaf has at least two
-    dipoles_.reserve(triangles.size());
-    arrange();
-    add(0, static_cast<int>(items_.size()));
+struct Item {
+  BvhNode::Point centre;
+  int triangle;
+};
+
+struct Span {
+  int first, last;
+
+  /// After a power of two, so that every node but the last of its level is full.
+  int middle() const {
+    int size = 1;
+    while (2 * size < last - first) size *= 2;
+    return first + size;
   }
+};
 
-  Bvh finish() const {
-    return {to_device("bvh_nodes", nodes_), to_device("bvh_dipoles", dipoles_),
-            to_device("triangles", sorted_)};
-  }
+/// Splits along the axis of widest spread.
+void partition(std::vector<Item>& items, Span span) {
+  Box centres;
+  for (int n = span.first; n < span.last; n += 1 + (span.last - span.first) / 256)
+    centres.include({items[n].centre.x, items[n].centre.y, items[n].centre.z});
+  const Vec3 spread = centres.upper - centres.lower;
+  auto axis = spread.x >= spread.y ? &BvhNode::Point::x : &BvhNode::Point::y;
+  if (spread.z > std::max(spread.x, spread.y)) axis = &BvhNode::Point::z;
+  std::nth_element(
+      items.begin() + span.first, items.begin() + span.middle(), items.begin() + span.last,
+      [axis](const Item& a, const Item& b) { return a.centre.*axis < b.centre.*axis; });
+}
 
- private:
-  struct Item {
-    Vec3 centre;
-    int triangle;
-  };
-
-  /// What a parent needs of a subtree.
-  struct Moments {
-    Box box;
-    Vec3 weighted_centre, area_vector;
-    double area = 0;
-
-    void include(const Moments& other) {
-      box.include(other.box.lower);
-      box.include(other.box.upper);
-      weighted_centre = weighted_centre + other.weighted_centre;
-      area_vector = area_vector + other.area_vector;
-      area += other.area;
-    }
-  };
-
-  static int middle_of(int first, int last) { return first + (last - first) / 2; }
-
-  /// Puts the items in the order of the leaves, with the nodes of each depth in parallel.
-  void arrange() {
-    std::vector<std::pair<int, int>> nodes{{0, static_cast<int>(items_.size())}};
-    while (!nodes.empty()) {
-      Kokkos::parallel_for("octomg::partition_triangles", kernels::HostRange(0, length(nodes)),
-                           [&](Index n) { partition(nodes[n].first, nodes[n].second); });
-      for (const auto& [first, last] : std::exchange(nodes, {})) {
-        const int middle = middle_of(first, last);
-        if (middle - first > leaf_triangles) nodes.emplace_back(first, middle);
-        if (last - middle > leaf_triangles) nodes.emplace_back(middle, last);
+/// Puts them in the order of the tree, with the splits of each depth in parallel.
+void arrange(const Bvh& bvh, const std::vector<Triangle>& triangles, Triangle* sorted) {
+  std::vector<Item> items;
+  items.reserve(triangles.size());
+  for (const Triangle& t : triangles)
+    items.push_back({bvh.scaled((t.a + t.b + t.c) / 3), static_cast<int>(items.size())});
+  for (std::vector<Span> spans{{0, static_cast<int>(items.size())}}; !spans.empty();) {
+    Kokkos::parallel_for("octomg::partition_triangles", HostRange(0, length(spans)),
+                         [&](Index n) { partition(items, spans[n]); });
+    for (const Span span : std::exchange(spans, {})) {
+      for (const Span half : {Span{span.first, span.middle()}, Span{span.middle(), span.last}}) {
+        if (half.last - half.first > width) spans.push_back(half);
       }
     }
   }
+  Kokkos::parallel_for("octomg::sort_triangles", HostRange(0, length(items)),
+                       [&](Index n) { sorted[n] = triangles[items[n].triangle]; });
+}
 
-  Moments add(int first, int last) {
-    const std::size_t index = nodes_.size();
-    nodes_.emplace_back();
-    dipoles_.emplace_back();
-    const bool is_leaf = last - first <= leaf_triangles;
-    Moments total;
-    if (is_leaf) {
-      for (int n = first; n < last; ++n) total.include(take(items_[n]));
-    } else {
-      const int middle = middle_of(first, last);
-      total.include(add(first, middle));
-      total.include(add(middle, last));
+void set_bounds(const Bvh& bvh, const Triangle* first, const Triangle* last, BvhNode& node,
+                int child) {
+  Box box;
+  Vec3 moment, area_vector;
+  double area = 0;
+  for (const Triangle* t = first; t != last; ++t) {
+    for (const Vec3 corner : {t->a, t->b, t->c}) box.include(corner);
+    const Vec3 own = cross((t->b - t->a) * bvh.scale, (t->c - t->a) * bvh.scale) / 2;
+    area_vector = area_vector + own;
+    area += norm(own);
+    moment = moment + (t->a + t->b + t->c - first->a * 3) * norm(own);
+  }
+  const Vec3 centre = area > 0 ? first->a + moment / (3 * area) : box.centre();
+  const double net = norm(area_vector);
+  const Vec3 normal = net > 1e-100 ? area_vector / net : Vec3{1, 0, 0};
+  double half_height = 0;
+  double radius_squared = 0;
+  for (const Triangle* t = first; t != last; ++t) {
+    for (const Vec3 corner : {t->a, t->b, t->c}) {
+      const Vec3 offset = (corner - centre) * bvh.scale;
+      const double height = dot(offset, normal);
+      half_height = std::max(half_height, std::abs(height));
+      radius_squared = std::max(radius_squared, dot(offset, offset) - height * height);
     }
-    nodes_[index] = {total.box, static_cast<int>(nodes_.size()), first, is_leaf ? last - first : 0};
-    const Vec3 middle = (total.box.lower + total.box.upper) / 2;
-    const Vec3 centre = total.area > 0 ? total.weighted_centre / total.area : middle;
-    const Vec3 shift = centre - middle;
-    const Vec3 farthest =
-        total.box.upper - middle + Vec3{std::abs(shift.x), std::abs(shift.y), std::abs(shift.z)};
-    dipoles_[index] = {centre, total.area_vector,
-                       opening_ratio * opening_ratio * dot(farthest, farthest)};
-    return total;
   }
-
-  Moments take(const Item& item) {
-    const Triangle& t = sorted_.emplace_back(source_[item.triangle]);
-    Moments moments;
-    for (const Vec3 corner : {t.a, t.b, t.c}) moments.box.include(corner);
-    moments.area_vector = cross(t.b - t.a, t.c - t.a) / 2;
-    moments.area = norm(moments.area_vector);
-    moments.weighted_centre = item.centre * moments.area;
-    return moments;
-  }
-
-  /// Splits at the median along the axis of widest spread.
-  void partition(int first, int last) {
-    Box centres;
-    for (int n = first; n < last; n += 1 + (last - first) / 256) centres.include(items_[n].centre);
-    const Vec3 spread = centres.upper - centres.lower;
-    auto axis = spread.x >= spread.y ? &Vec3::x : &Vec3::y;
-    if (spread.z > spread.*axis) axis = &Vec3::z;
-    const int middle = middle_of(first, last);
-    std::nth_element(
-        items_.begin() + first, items_.begin() + middle, items_.begin() + last,
-        [axis](const Item& a, const Item& b) { return a.centre.*axis < b.centre.*axis; });
-  }
-
-  const std::vector<Triangle>& source_;
-  std::vector<Item> items_;
-  std::vector<Triangle> sorted_;
-  std::vector<BvhNode> nodes_;
-  std::vector<Dipole> dipoles_;
-};
+  node.lower.set(child, bvh.scaled(box.lower));
+  node.upper.set(child, bvh.scaled(box.upper));
+  node.centre.set(child, bvh.scaled(centre));
+  node.normal.set(child, {static_cast<float>(normal.x), static_cast<float>(normal.y),
+                          static_cast<float>(normal.z)});
+  node.radius[child] = static_cast<float>(std::sqrt(radius_squared));
+  node.half_height[child] = static_cast<float>(half_height);
+  node.area[child] = static_cast<float>(net);
+}
 
 }  // namespace
 
 Bvh build_bvh(const std::vector<Triangle>& triangles) {
   const ProfileRegion region("octomg::bvh");
-  return BvhBuilder(triangles).finish();
+  Bvh bvh;
+  for (const Triangle& t : triangles) {
+    for (const Vec3 corner : {t.a, t.b, t.c}) bvh.box.include(corner);
+  }
+  if (const double diagonal = norm(bvh.box.upper - bvh.box.lower); diagonal > 0)
+    bvh.scale = 1 / diagonal;
+  const Index count = length(triangles);
+  const auto all_triangles = uninitialized<Triangle>("triangles", count);
+  const auto sorted = Kokkos::create_mirror_view(all_triangles);
+  arrange(bvh, triangles, sorted.data());
+
+  int total = 0;
+  for (Index below = count; bvh.levels == 0 || below > 1; ++bvh.levels) {
+    below = (below + width - 1) / width;
+    bvh.first_node[bvh.levels] = std::exchange(total, total + static_cast<int>(below));
+  }
+  const auto all_nodes = uninitialized<BvhNode>("bvh_nodes", total);
+  const auto nodes = Kokkos::create_mirror_view(all_nodes);
+  Index size = 1;  // of a child, in triangles
+  for (int level = 0; level < bvh.levels; ++level, size *= width) {
+    const Index children = (count + width * size - 1) / (width * size) * width;
+    Kokkos::parallel_for("octomg::bound_triangles", HostRange(0, children), [&](Index n) {
+      BvhNode& node = nodes(bvh.first_node[level] + n / width);
+      const auto child = static_cast<int>(n % width);
+      if (n * size >= count) return node.set_absent(child);
+      set_bounds(bvh, sorted.data() + n * size, sorted.data() + std::min((n + 1) * size, count),
+                 node, child);
+    });
+  }
+  detail::copy(all_triangles, sorted);
+  detail::copy(all_nodes, nodes);
+  bvh.triangles = all_triangles;
+  bvh.nodes = all_nodes;
+  return bvh;
 }
 
 }  // namespace octomg::detail

@@ -1,100 +1,118 @@
 // A bounding volume hierarchy that answers distance and winding-number queries inside kernels.
+//
+// The children of the lowest nodes are single triangles. The nodes are in single precision and err
+// on the safe side, so distances are those of the triangles themselves.
 #pragma once
 
 #include <vector>
 
 #include "octomg/core/detail/enclosure.hpp"
+#include "octomg/geometry/detail/bvh_node.hpp"
+#include "octomg/geometry/detail/triangle.hpp"
 
 namespace octomg::detail {
 
-struct Triangle {
-  Vec3 a, b, c;
-
-  OCTOMG_INLINE static double to_segment_squared(Vec3 offset, Vec3 edge) {
-    const double along = dot(offset, edge);
-    const double full = dot(edge, edge);
-    const Vec3 gap = offset - edge * (along <= 0 ? 0 : (along >= full ? 1 : along / full));
-    return dot(gap, gap);
-  }
-
-  /// The squared distance, or any value of `best` or more if it is no less than that.
-  OCTOMG_INLINE double distance_squared(Vec3 p, double best) const {
-    const Vec3 normal = cross(b - a, c - a);
-    const double height = dot(p - a, normal);
-    const double area = dot(normal, normal);
-    if (height * height > best * area) return best;
-    const bool past_ab = dot(cross(b - a, p - a), normal) <= 0;
-    const bool past_bc = dot(cross(c - b, p - b), normal) <= 0;
-    const bool past_ca = dot(cross(a - c, p - c), normal) <= 0;
-    if (!past_ab && !past_bc && !past_ca) return height * height / area;
-    if (past_ab) best = kernels::lesser(best, to_segment_squared(p - a, b - a));
-    if (past_bc) best = kernels::lesser(best, to_segment_squared(p - b, c - b));
-    if (past_ca) best = kernels::lesser(best, to_segment_squared(p - c, a - c));
-    return best;
-  }
-
-  /// Van Oosterom and Strackee's formula (1983).
-  OCTOMG_INLINE double solid_angle(Vec3 p) const {
-    const Vec3 u = a - p;
-    const Vec3 v = b - p;
-    const Vec3 w = c - p;
-    const double lu = norm(u);
-    const double lv = norm(v);
-    const double lw = norm(w);
-    return 2 * atan2(dot(u, cross(v, w)),
-                     lu * lv * lw + dot(u, v) * lw + dot(v, w) * lu + dot(w, u) * lv);
-  }
-};
-
-/// Nodes are stored depth first: a node's first child follows it.
-struct BvhNode {
-  Box box;
-  int skip;   ///< the node after this one's subtree
-  int first;  ///< of a leaf's triangles
-  int count;  ///< of a leaf's triangles; 0 for an inner node
-};
-
-/// How a node's triangles look from afar.
-struct Dipole {
-  Vec3 centre;
-  Vec3 area;           ///< the sum of their area vectors
-  double far_squared;  ///< it stands for them beyond this distance
-};
-
+/// The children of node n of a level are those from 8n on of the level below.
 struct Bvh {
+  static constexpr int width = BvhNode::width;
+  static constexpr int most_levels = 9;
+
   Array<const BvhNode> nodes;
-  Array<const Dipole> dipoles;
   Array<const Triangle> triangles;
+  Box box;
+  double scale = 1;  ///< which brings the box's diagonal to 1
+  int levels = 0;
+  int first_node[most_levels] = {};  ///< by level, from the lowest
+
+  /// A node, or on level −1 a triangle, that a query has yet to look into.
+  struct Visit {
+    int code;
+    float squared;
+
+    static constexpr int per_level = 1 << 27;
+
+    OCTOMG_INLINE static int code_of(int level, int number) {
+      return (level + 1) * per_level + number;
+    }
+    OCTOMG_INLINE int level() const { return (code >> 27) - 1; }
+    OCTOMG_INLINE int number() const { return code & (per_level - 1); }
+  };
+
+  OCTOMG_INLINE const BvhNode& node(int level, int number) const {
+    return nodes(first_node[level] + number);
+  }
+
+  OCTOMG_INLINE BvhNode::Point scaled(Vec3 p) const {
+    const Vec3 q = (p - box.centre()) * scale;
+    return {static_cast<float>(q.x), static_cast<float>(q.y), static_cast<float>(q.z)};
+  }
 
   /// The distance to the nearest triangle, or `reach` if that is less.
   OCTOMG_INLINE double distance(Vec3 p, double reach) const {
-    struct Visit {
-      int index;
-      double to_box;
-    };
-    const auto visit = [&](int index) {
-      return Visit{index, nodes(index).box.distance_squared(p)};
-    };
+    return distance(p, reach, [&](BvhNode::Point /*scaled*/, float /*limit*/, Visit* pending) {
+      pending[0] = {Visit::code_of(levels - 1, 0), 0};
+      return 1;
+    });
+  }
+
+  /// start(scaled point, limit, pending) lists up to `Starts` nodes that hold all triangles whose
+  /// squared, scaled distance is under the limit, with the nearest last, and returns their number.
+  template <int Starts = 1, class Start>
+  OCTOMG_INLINE double distance(Vec3 p, double reach, const Start& start) const {
     double best = reach * reach;
-    Visit pending[32];  // the tree is balanced, so this is deep enough for any mesh
-    int top = 0;
-    pending[top++] = visit(0);
-    while (top > 0) {
-      // Straight down through the nearer children, leaving the others for later.
-      for (Visit at = pending[--top]; at.to_box < best;) {
-        const BvhNode& node = nodes(at.index);
-        for (int n = node.first; n < node.first + node.count; ++n) {
-          best = kernels::lesser(best, triangles(n).distance_squared(p, best));
-        }
-        if (node.count > 0) break;
-        const Visit left = visit(at.index + 1);
-        const Visit right = visit(nodes(left.index).skip);
-        at = left.to_box < right.to_box ? left : right;
-        pending[top] = left.to_box < right.to_box ? right : left;
-        top += pending[top].to_box < best ? 1 : 0;
+    const double to_box = box.distance_squared(p);
+    // From very far the mesh is a point, to the last digit.
+    if (!(to_box < best) || to_box * scale * scale > 1e32)
+      return sqrt(kernels::lesser(to_box, best));
+    const BvhNode::Point q = scaled(p);
+    const float rounding = 1e-6F * (1 + fabsf(q.x) + fabsf(q.y) + fabsf(q.z));
+    const auto limit_for = [&](double squared) {
+      const float most =
+          static_cast<float>(kernels::lesser(sqrt(squared) * scale, 1e18)) + rounding;
+      return most * most;
+    };
+    float limit = limit_for(best);
+
+    Visit pending[Starts + width * most_levels];
+    for (int top = start(q, limit, pending); top > 0;) {
+      const Visit at = pending[--top];
+      if (at.squared >= limit) continue;
+      if (at.level() < 0) {
+        const double squared = triangles(at.number()).distance_squared(p, best);
+        if (squared < best) limit = limit_for(best = squared);
+        continue;
       }
+      float squares[width];
+      node(at.level(), at.number()).bound_distances(q, squares);
+      const int first = Visit::code_of(at.level() - 1, width * at.number());
+      top += list_near(
+          squares, width, limit, [&](int child) { return first + child; }, pending + top);
     }
     return sqrt(best);
+  }
+
+  /// Lists those under the limit, with the nearest last, and returns their number.
+  template <class CodeOf>
+  OCTOMG_INLINE static int list_near(const float* squares, int count, float limit,
+                                     const CodeOf& code_of, Visit* out) {
+    int any = 0;
+    for (int n = 0; n < count; ++n) any |= int{squares[n] < limit};
+    if (any == 0) return 0;
+    // Floats that are not negative sort as their bits do, whose last six make room for a number.
+    std::uint32_t least = UINT32_MAX;
+    for (int n = 0; n < count; ++n) {
+      std::uint32_t bits = 0;
+      memcpy(&bits, squares + n, sizeof bits);
+      least = kernels::lesser(least, (bits & ~63U) | static_cast<std::uint32_t>(n));
+    }
+    const auto nearest = static_cast<int>(least & 63U);
+    int listed = 0;
+    for (int n = 0; n < count; ++n) {
+      out[listed] = {code_of(n), squares[n]};
+      listed += int{squares[n] < limit} & int{n != nearest};
+    }
+    out[listed] = {code_of(nearest), squares[nearest]};
+    return listed + 1;
   }
 
   /// Near a hole the winding number is close to ½, and the dipoles' error of a few percent matters.
@@ -103,28 +121,35 @@ struct Bvh {
     return (fabs(rough - 0.5) > 0.25 ? rough : fabs(winding_number(p, 4))) > 0.5;
   }
 
-  /// Dipoles stand for their triangles only `caution` times as far away as usual.
-  OCTOMG_INLINE double winding_number(Vec3 p, double caution) const {
-    if (nodes(0).box.distance_squared(p) > 0) return 0;
+  /// A dipole stands for its triangles beyond 2.5 times their radius, times `caution`.
+  OCTOMG_INLINE double winding_number(Vec3 p, float caution) const {
+    if (box.distance_squared(p) > 0) return 0;
+    const BvhNode::Point q = scaled(p);
     double angle = 0;
-    for (int index = 0; index < nodes(0).skip;) {
-      const Dipole& dipole = dipoles(index);
-      const Vec3 offset = dipole.centre - p;
-      const double squared = dot(offset, offset);
-      const BvhNode& node = nodes(index);
-      if (squared > caution * caution * dipole.far_squared) {
-        angle += dot(offset, dipole.area) / (squared * sqrt(squared));
-        index = node.skip;
+    float far_angles[width] = {};
+    Visit pending[width * most_levels];
+    int top = 0;
+    pending[top++] = {Visit::code_of(levels - 1, 0), 0};
+    while (top > 0) {
+      const Visit at = pending[--top];
+      if (at.level() < 0) {
+        angle += triangles(at.number()).solid_angle(p);
         continue;
       }
-      for (int n = node.first; n < node.first + node.count; ++n)
-        angle += triangles(n).solid_angle(p);
-      ++index;
+      float margins[width];
+      node(at.level(), at.number()).add_dipoles(q, 2.5F * caution, far_angles, margins);
+      const int first = Visit::code_of(at.level() - 1, width * at.number());
+      for (int child = 0; child < width; ++child) {
+        pending[top].code = first + child;
+        top += int{margins[child] < 0};
+      }
     }
+    for (const float far_angle : far_angles) angle += far_angle;
     return angle / (4 * 3.14159265358979323846);
   }
 };
 
+/// Of up to 8⁹ triangles.
 Bvh build_bvh(const std::vector<Triangle>& triangles);
 
 }  // namespace octomg::detail

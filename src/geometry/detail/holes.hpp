@@ -2,6 +2,8 @@
 // needs to skip far tiles and to find flat walls exactly.
 #pragma once
 
+#include <vector>
+
 #include "octomg/geometry/detail/orientation.hpp"
 
 namespace octomg::detail {

@@ -16,6 +16,10 @@ namespace {
 
 using namespace kernels;
 
+/// In cells. A speck is at most √3/2 from a centre, where distances that stop here still bend
+/// enough.
+constexpr double valley_reach = 1.5;
+
 struct Valley {
   enum Kind : std::uint8_t {
     body,
@@ -159,7 +163,7 @@ ShapeSurvey survey_shape(const Grid& grid, const Function& level_set) {
   for (const std::vector<int>& batch : batches_by_level(grid, surface.near())) {
     const TileSet tiles(batch);
     const auto values = uninitialized<double>("level_set", length(batch) * tile_centres);
-    surface.sample_centres(tiles, grid.tree().nodes[batch[0]].level, values);
+    surface.sample_centres(tiles, grid.tree().nodes[batch[0]].level, values, valley_reach);
     for (const Valley& valley :
          collect<Valley>("valleys", 64 * tiles.size(), [&](Findings<Valley> found) {
            for_setup_tiles("octomg::find_valleys", tiles.list(),

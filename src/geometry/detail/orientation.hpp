@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "octomg/geometry/detail/bvh.hpp"
+#include "octomg/geometry/detail/triangle.hpp"
 
 namespace octomg::detail {
 

@@ -144,7 +144,8 @@ void Surface::sort_tiles(const Grid& grid) {
   std::sort(inside_.begin(), inside_.end());
 }
 
-void Surface::sample_centres(const TileSet& tiles, int level, const Array<double>& values) const {
+void Surface::sample_centres(const TileSet& tiles, int level, const Array<double>& values,
+                             double reach) const {
   const GridView grid = grid_;
   const int* const list = tiles.list().tiles;
   sample(
@@ -156,7 +157,7 @@ void Surface::sample_centres(const TileSet& tiles, int level, const Array<double
         values(n) = value;
         return true;
       },
-      Allowed::finite, centre_reach * grid.sizes[level]);
+      Allowed::finite, reach * grid.sizes[level]);
 }
 
 std::vector<std::vector<int>> batches_by_level(const Grid& grid, const std::vector<int>& leaves) {

@@ -37,7 +37,8 @@ class Surface {
   /// The level set at the 9³ nodes of tiles of one level.
   void sample_nodes(const TileSet& tiles, int level, const Array<double>& values) const;
   /// The same at their 10³ centres.
-  void sample_centres(const TileSet& tiles, int level, const Array<double>& values) const;
+  void sample_centres(const TileSet& tiles, int level, const Array<double>& values,
+                      double reach = centre_reach) const;
 
  private:
   void sort_tiles(const Grid& grid);
