@@ -42,12 +42,12 @@ struct FaceRow {
   }
   OCTOMG_INLINE Lanes load(const double* faces) const {
     return detail::by_lane(
-        [&](int lane) { return faces[kernels::face_index(axis, above.moved(0, lane))]; });
+        [&](int lane) { return faces[detail::face_below(axis, above.moved(0, lane))]; });
   }
   OCTOMG_INLINE void store(double* faces, Lanes values) const {
     kernels::unrolled<lane_count>([&](int lane) {
       if (lane >= repeated)
-        faces[kernels::face_index(axis, above.moved(0, lane))] = detail::in_lane(values, lane);
+        faces[detail::face_below(axis, above.moved(0, lane))] = detail::in_lane(values, lane);
     });
   }
 };

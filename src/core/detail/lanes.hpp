@@ -31,6 +31,13 @@ inline Lanes load_lanes(const double* first) { return kernels::SimdRow<double>::
 
 inline void store_lanes(double* first, Lanes values) { std::memcpy(first, &values, sizeof values); }
 
+/// The first of these indices if each of the others is one more than the last, or else −1.
+inline int start_of_line(IntLanes indices) {
+  const IntLanes starts = indices - IntLanes{0, 1, 2, 3};
+  const auto differences = __builtin_bit_cast(kernels::Vector<std::int64_t, 2>, starts ^ starts[0]);
+  return (differences[0] | differences[1]) == 0 ? starts[0] : -1;
+}
+
 /// Each lane's value at its own index, and the next one.
 inline kernels::Sums<Lanes> load_pairs(const double* values, IntLanes indices) {
   const auto two = [&](int a, int b) {
@@ -64,6 +71,8 @@ OCTOMG_INLINE Lanes by_lane(const F& f) {
 OCTOMG_INLINE Lanes load_lanes(const double* first) { return *first; }
 
 OCTOMG_INLINE void store_lanes(double* first, Lanes value) { *first = value; }
+
+OCTOMG_INLINE int start_of_line(IntLanes index) { return index; }
 
 OCTOMG_INLINE kernels::Sums<Lanes> load_pairs(const double* values, IntLanes index) {
   return {values[index], values[index + 1]};

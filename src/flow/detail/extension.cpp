@@ -4,6 +4,7 @@
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/setup_team.hpp"
 #include "octomg/discretization/detail/walls.hpp"
+#include "octomg/flow/detail/face_lookup.hpp"
 #include "octomg/grid/detail/reject.hpp"
 
 namespace octomg::detail {
@@ -52,7 +53,7 @@ struct GrowLayer {
   }
 
   OCTOMG_INLINE void grow(int tile, int axis, Int3 above) const {
-    const Index face = Index{tile} * tile_faces + face_index(axis, above);
+    const Index face = Index{tile} * tile_faces + face_below(axis, above);
     fields.known_next[face] = fields.known[face];
     if (fields.known[face]) return;
     Sums<double> sum;
@@ -66,7 +67,7 @@ struct GrowLayer {
         return;
       const Index other =
           Index{next} * tile_faces +
-          face_index(axis, above.moved(along, sign_of(side) * (leaves_tile ? -7 : 1)));
+          face_below(axis, above.moved(along, sign_of(side) * (leaves_tile ? -7 : 1)));
       if (!fields.known[other]) return;
       sum.first += fields.velocity[other];
       sum.second += fields.acceleration[other];

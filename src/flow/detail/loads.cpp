@@ -52,7 +52,7 @@ struct AddInertia {
       const int low = n - (ends ? sign_of(side) : 0);
       const double area = ends && bit_of(closed_sides, side) != 0
                               ? 0
-                              : open.area(at.tile, face_index(axis, first.with(axis, n)));
+                              : open.area(at.tile, face_below(axis, first.with(axis, n)));
       outflows[n] = area == 0 ? 0
                               : area * (lift(u, at, axis, first.with(axis, n)) -
                                         (energies[low + 1] - energies[low]));
@@ -96,7 +96,7 @@ struct AddInertia {
       return above[along] >= 0 && above[along] <= (along == axis ? 8 : 7);
     };
     return is_within(0) && is_within(1) && is_within(2)
-               ? open.area(tile, face_index(axis, above)) > 0
+               ? open.area(tile, face_below(axis, above)) > 0
                : is_open_outside(tile, axis, above);
   }
 

@@ -23,10 +23,10 @@ struct AverageFaces {
           const double* const fine =
               pyramid.faces(greater(child, 0));  // any values do for a remote one
           const auto face = [&](int a, int b) {
-            return fine[face_index(
+            return fine[face_below(
                 axis, ((at - octant * 4) * 2).moved((axis + 1) % 3, a).moved((axis + 2) % 3, b))];
           };
-          out[face_index(axis, at)] = ((face(0, 0) + face(1, 1)) + (face(0, 1) + face(1, 0))) / 4;
+          out[face_below(axis, at)] = ((face(0, 0) + face(1, 1)) + (face(0, 1) + face(1, 0))) / 4;
         });
       });
     });

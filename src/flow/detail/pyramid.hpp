@@ -2,6 +2,7 @@
 #pragma once
 
 #include "octomg/core/detail/tile_set.hpp"
+#include "octomg/flow/detail/face_lookup.hpp"
 #include "octomg/grid/grid.hpp"
 
 namespace octomg::detail {
@@ -40,14 +41,15 @@ struct PyramidView {
   OCTOMG_INLINE double value(int source, int level, Int3 tile_at, int axis, Int3 above) const {
     using namespace kernels;
     const double* const values = faces(source);
-    const int ratio = 1 << (level - topology[source].level);
-    if (ratio == 1) return values[face_index(axis, above)];
-    const Vec3 at = to_vec3((tile_at - topology[source].at * ratio) * tile_side + above) +
-                    Vec3{0.5, 0.5, 0.5}.with(axis, 0);
-    const Vec3 coarse = at * (1.0 / ratio);
-    const Int3 cell{lesser(static_cast<int>(coarse.x), 7), lesser(static_cast<int>(coarse.y), 7),
-                    lesser(static_cast<int>(coarse.z), 7)};
-    const Vec3 offset = coarse - to_vec3(cell);
+    const int depth = level - topology[source].level;
+    if (depth == 0) return values[face_below(axis, above)];
+    // In halves of a fine cell.
+    const Int3 at = ((tile_at - topology[source].at * (1 << depth)) * tile_side + above) * 2 +
+                    Int3{1, 1, 1}.with(axis, 0);
+    const auto along = [&](int n) { return lesser(at[n] >> (depth + 1), 7); };
+    const Int3 cell{along(0), along(1), along(2)};
+    const Vec3 offset =
+        to_vec3(at - cell * (2 << depth)) * (depth == 1 ? 0.25 : 0.5 / (1 << depth));
     const double low = on_plane(values, axis, cell, offset);
     return offset[axis] == 0
                ? low
@@ -57,18 +59,18 @@ struct PyramidView {
   /// A coarse face's value, with limited slopes across it from within its own tile.
   OCTOMG_INLINE static double on_plane(const double* values, int axis, Int3 face, Vec3 offset) {
     using namespace kernels;
-    double value = values[face_index(axis, face)];
-    for (int turn = 1; turn <= 2; ++turn) {
-      const int across = (axis + turn) % 3;
+    double value = values[face_below(axis, face)];
+    unrolled<2>([&](int turn) {
+      const int across = (axis + 1 + turn) % 3;
       const int middle = clamped(face[across], 1, 6);
       const auto at = [&](int step) {
-        return values[face_index(axis, face.with(across, middle + step))];
+        return values[face_below(axis, face.with(across, middle + step))];
       };
       const double below = at(0) - at(-1);
       const double above = at(1) - at(0);
       const double minmod = greater(lesser(below, above), 0.0) + lesser(greater(below, above), 0.0);
       value += (offset[across] - 0.5) * minmod;
-    }
+    });
     return value;
   }
 };

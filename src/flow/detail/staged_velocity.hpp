@@ -59,7 +59,7 @@ class StagedVelocity {
             const auto stage = [&](int x) {
               const Int3 face = local.with(0, resolve(0, x, step.x));
               const Source& source = row[step.x];
-              out[x] = source.faces != nullptr ? source.faces[face_index(axis, face)]
+              out[x] = source.faces != nullptr ? source.faces[face_below(axis, face)]
                                                : pyramid.value(source.tile, node.level,
                                                                wrapped(node.at + step), axis, face);
             };
@@ -67,7 +67,7 @@ class StagedVelocity {
             stage(own.x);
             if (const double* const faces = row->faces) {
               unrolled<9>([&](int x) {
-                if (x < own.x) out[x] = faces[face_index(axis, local.with(0, x))];
+                if (x < own.x) out[x] = faces[face_below(axis, local.with(0, x))];
               });
             } else {
               for (int x = 0; x < own.x; ++x) stage(x);
@@ -124,9 +124,16 @@ class StagedVelocity {
     Surroundings found;
     found.weight = at - Triple<Lanes>{converted<Lanes>(low.x), converted<Lanes>(low.y),
                                       converted<Lanes>(low.z)};
+    const IntLanes lows = low.x + side * low.y + side * side * low.z;
+    const auto corner = [&](int n) {
+      return values_ + index(axis, kernels::bits_of(n) - Int3{1, 1, 1});
+    };
+    if (const int first = start_of_line(lows); first >= 0) {  // as in any smooth flow
+      kernels::unrolled<8>([&](int n) { found.corners[n] = load_lanes(corner(n) + first); });
+      return found;
+    }
     kernels::unrolled<4>([&](int n) {
-      const auto pair = load_pairs(values_ + index(axis, kernels::bits_of(2 * n) - Int3{1, 1, 1}),
-                                   low.x + side * low.y + side * side * low.z);
+      const auto pair = load_pairs(corner(2 * n), lows);
       found.corners[2 * Index{n}] = pair.first;
       found.corners[2 * n + 1] = pair.second;
     });
