@@ -1,39 +1,196 @@
 // The conditions on the domain's sides.
+#include <bitset>
+
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/discretization.hpp"
 #include "octomg/discretization/detail/exterior.hpp"
 #include "octomg/discretization/detail/rough_links.hpp"
+#include "octomg/grid/detail/reject.hpp"
 
 namespace octomg::detail {
 namespace {
 
-struct BoundaryFace {
-  kernels::CellAt cell;
-  Vec3 centre;
-  double area;
-  double h;
+using namespace kernels;
+
+/// The faces of a tile through which the fluid meets a side.
+struct Patch {
+  int tile, side;
+  std::uint64_t faces;  ///< a bit for each cell of GridView::on_side
+  Index first;          ///< its links' place among those of its side
+
+  int count() const { return static_cast<int>(std::bitset<64>(faces).count()); }
+
+  /// Calls f with each cell, and its place.
+  OCTOMG_EITHER_SIDE
+  template <class F>
+  OCTOMG_INLINE void for_cells(const GridView& grid, const F& f) const {
+    Index place = first;
+    for (int n = 0; n < 64; ++n) {
+      if ((faces >> n & 1U) != 0) f(grid.on_side(tile, side, n), place++);
+    }
+  }
 };
 
-std::vector<BoundaryFace> side_faces(const Discretization& discrete, int side) {
-  using namespace kernels;
-  const TileSet tiles(tiles_on_side(discrete.grid, side));
-  const auto faces = uninitialized<BoundaryFace>("boundary_faces", Index{tiles.size()} * 64);
+OCTOMG_INLINE bool is_sound_condition(double a, double b) {
+  return a * b >= 0 && (a != 0 || b != 0);
+}
+
+OCTOMG_INLINE Vec3 face_centre(const GridView& grid, CellAt cell, int side) {
+  return grid.centre(cell).moved(axis_of(side), sign_of(side) * grid.size_in(cell.tile) / 2);
+}
+
+bool is_insulated(const Boundary& boundary) {
+  const auto is_zero = [](const Function& f) { return f.constant() == 0.0; };
+  return !boundary.is_free && is_zero(boundary.a) && is_zero(boundary.value) &&
+         boundary.b.constant().value_or(0) > 0;
+}
+
+/// By side. None is empty.
+std::vector<Patch> find_patches(const Discretization& discrete,
+                                const std::vector<Index>& hidden_faces) {
+  std::vector<Patch> patches;
+  for (int side = 0; side < 6; ++side) {
+    if (is_insulated(discrete.problem.boundary[side])) continue;
+    for (const int tile : tiles_on_side(discrete.grid, side)) patches.push_back({tile, side, 0, 0});
+  }
+  const auto all = to_device("boundary_patches", patches);
   const GridView grid = discrete.grid.view();
   const Apertures open = discrete.cuts.view();
   const auto kinds = discrete.kinds;
-  const TileList list = tiles.list();
   Kokkos::parallel_for(
-      "octomg::boundary_faces", Range(0, length(faces)), KOKKOS_LAMBDA(Index n) {
-        const CellAt cell = grid.on_side(list.tiles[n / 64], side, static_cast<int>(n % 64));
-        const double h = grid.size_in(cell.tile);
-        const double area = kinds(cell.index()) == CellKind::fluid && grid.owns(cell.tile)
-                                ? open.area(cell, side) * h * h
-                                : 0;
-        faces(n) = {cell, grid.centre(cell).moved(axis_of(side), sign_of(side) * h / 2), area, h};
+      "octomg::boundary_faces", Range(0, length(all)), KOKKOS_LAMBDA(Index number) {
+        Patch& patch = all(number);
+        for (int n = 0; n < 64 && grid.owns(patch.tile); ++n) {
+          const CellAt cell = grid.on_side(patch.tile, patch.side, n);
+          const bool is_open =
+              kinds(cell.index()) == CellKind::fluid && open.area(cell, patch.side) > 0;
+          patch.faces |= std::uint64_t{is_open} << n;
+        }
       });
-  return to_host(faces);
+  download(all, patches);
+  std::vector<Patch> reached;
+  for (Patch patch : patches) {
+    for (int n = 0; n < 64 && !hidden_faces.empty(); ++n) {
+      const Index face =
+          host_view(discrete.grid).on_side(patch.tile, patch.side, n).face(patch.side);
+      if (std::binary_search(hidden_faces.begin(), hidden_faces.end(), face))
+        patch.faces &= ~(std::uint64_t{1} << n);
+    }
+    if (patch.faces != 0) reached.push_back(patch);
+  }
+  return reached;
+}
+
+struct SidePart {
+  std::vector<Patch> patches;
+  Index first = 0, count = 0;
+  Function a;
+
+  std::vector<Reach> reaches(const GridView& grid) const {
+    std::vector<Reach> all;
+    all.reserve(count);
+    for (const Patch& patch : patches)
+      patch.for_cells(grid, [&](CellAt cell, Index /*place*/) {
+        all.push_back({cell, patch.side, 0.5});
+      });
+    return all;
+  }
+};
+
+double rate_of_decay(const Discretization& discrete, int side, const SidePart& part) {
+  const GridView grid = host_view(discrete.grid);
+  std::vector<Vec3> points;
+  points.reserve(part.count);
+  for (const Reach& reach : part.reaches(grid))
+    points.push_back(face_centre(grid, reach.cell, side));
+  return Exterior(discrete.grid.domain(), discrete.problem)
+      .rate_of_decay(side, points, discrete.grid.ranks());
+}
+
+/// The values at a face where they make no sound condition.
+struct Fault {
+  Index link;
+  int side;
+  Vec3 point;
+  double a, b, value, beta;
+
+  bool operator<(const Fault& other) const { return link < other.link; }
+};
+
+/// So many cells within the domain.
+void place_on_faces(const GridView& grid, const Array<Patch>& patches, double depth,
+                    const Array<Vec3>& points) {
+  Kokkos::parallel_for(
+      "octomg::place_on_sides", Range(0, length(patches)), KOKKOS_LAMBDA(Index number) {
+        const Patch patch = patches(number);
+        const double step = -depth * sign_of(patch.side) * grid.size_in(patch.tile);
+        patch.for_cells(grid, [&](CellAt cell, Index n) {
+          points(n) = face_centre(grid, cell, patch.side).moved(axis_of(patch.side), step);
+        });
+      });
+}
+
+void make_links(const Discretization& discrete, const RoughLinks& rough, const SidePart& part,
+                const Array<Link>& links, Findings<Fault> faults) {
+  const int side = part.patches[0].side;
+  const GridView grid = discrete.grid.view();
+  const auto patches = to_device("boundary_patches", part.patches);
+  const auto points = uninitialized<Vec3>("points", part.count);
+  const auto values_of = [&](const Function& f) {
+    auto values = uninitialized<double>("boundary_values", part.count);
+    f.evaluate(points, values);
+    return values;
+  };
+  place_on_faces(grid, patches, 0, points);
+  const Array<double> a = values_of(part.a);
+  const Array<double> b = values_of(discrete.problem.boundary[side].b);
+  const Array<double> value = values_of(discrete.problem.boundary[side].value);
+  // A material that ends at the side fills the cell there, and one that begins at it does not.
+  if (discrete.problem.beta.enclosure()) place_on_faces(grid, patches, 1e-7, points);
+  const Array<double> beta = values_of(discrete.problem.beta);
+  Array<double> on_the_way = beta;
+  if (rough.has_cells()) {
+    std::vector<double> means = to_host(beta);
+    rough.average(part.reaches(host_view(discrete.grid)), means);
+    on_the_way = to_device("boundary_values", means);
+  }
+
+  const Apertures open = discrete.cuts.view();
+  const Index first = part.first;
+  Kokkos::parallel_for(
+      "octomg::boundary_links", Range(0, length(patches)), KOKKOS_LAMBDA(Index number) {
+        patches(number).for_cells(grid, [&](CellAt cell, Index n) {
+          const bool are_finite =
+              is_finite(a(n)) && is_finite(b(n)) && is_finite(value(n)) && is_finite(beta(n));
+          if (!are_finite || beta(n) < 0 || !is_sound_condition(a(n), b(n)))
+            faults.add(
+                {first + n, side, face_centre(grid, cell, side), a(n), b(n), value(n), beta(n)});
+          // The face's value is p + (h/2)·∂p/∂n, which turns the condition into one on the flux.
+          const double h = grid.size_in(cell.tile);
+          const double depth = h / 2 * (on_the_way(n) == beta(n) ? 1 : beta(n) / on_the_way(n));
+          const double gain = beta(n) * (open.area(cell, side) * h * h) / (b(n) + a(n) * depth);
+          const auto small_side = static_cast<std::int16_t>(side);
+          links(first + n) = {cell.index(),    gain * a(n),
+                              gain * value(n), static_cast<float>(b(n) / (b(n) + 2 * a(n) * depth)),
+                              small_side,      small_side};
+        });
+      });
+}
+
+void refuse(const Problem& problem, const Fault& fault) {
+  const Boundary& boundary = problem.boundary[fault.side];
+  const std::string name = text("boundary.", side_names[fault.side]);
+  const auto require_finite = [&](const Function& f, double value) {
+    if (!std::isfinite(value)) reject(with_role(f, name), value, fault.point, Allowed::finite);
+  };
+  require_finite(boundary.a, fault.a);
+  require_finite(boundary.b, fault.b);
+  require_finite(boundary.value, fault.value);
+  require_finite(problem.beta, fault.beta);
+  if (fault.beta < 0) reject(problem.beta, fault.beta, fault.point, Allowed::non_negative);
+  require_sound_condition(name, fault.a, fault.b, fault.point);
 }
 
 }  // namespace
@@ -44,65 +201,39 @@ std::vector<int> tiles_on_side(const Grid& grid, int side) {
 }
 
 void require_sound_condition(const std::string& name, double a, double b, Vec3 point) {
-  if (a * b >= 0 && (a != 0 || b != 0)) return;
+  if (is_sound_condition(a, b)) return;
   throw InputError(text(name, " has a = ", a, " and b = ", b, " at ", point,
                         "; expected the same sign, and not both zero"));
 }
 
-void add_boundary_links(const Discretization& discrete, const RoughLinks& rough, int side,
-                        FoundLinks& found) {
-  const Boundary& boundary = discrete.problem.boundary[side];
-  const auto is_zero = [](const Function& f) { return f.constant() == 0.0; };
-  if (!boundary.is_free && is_zero(boundary.a) && is_zero(boundary.value) &&
-      boundary.b.constant().value_or(0) > 0)
-    return;
-
-  std::vector<BoundaryFace> faces = side_faces(discrete, side);
-  const auto is_unreached = [&](const BoundaryFace& face) {
-    return face.area == 0 || std::binary_search(found.hidden_faces.begin(),
-                                                found.hidden_faces.end(), face.cell.face(side));
-  };
-  faces.erase(std::remove_if(faces.begin(), faces.end(), is_unreached), faces.end());
-  std::vector<Vec3> points;
-  std::vector<Reach> reaches;
-  points.reserve(faces.size());
-  reaches.reserve(faces.size());
-  for (const BoundaryFace& face : faces) {
-    points.push_back(face.centre);
-    reaches.push_back({face.cell, side, 0.5});
+BoundaryLinks boundary_links(const Discretization& discrete, const RoughLinks& rough,
+                             const std::vector<Index>& hidden_faces) {
+  BoundaryLinks made;
+  std::array<SidePart, 6> parts;
+  Index count = 0;
+  for (Patch patch : find_patches(discrete, hidden_faces)) {
+    SidePart& part = parts[patch.side];
+    if (part.count == 0) part.first = count;
+    patch.first = std::exchange(part.count, part.count + patch.count());
+    part.patches.push_back(patch);
+    made.runs.push_back({std::exchange(count, count + patch.count()), patch.tile,
+                         static_cast<std::int16_t>(patch.count()),
+                         static_cast<std::int16_t>(patch.side)});
   }
-  const Ranks& ranks = discrete.grid.ranks();
-  if (!ranks.any(!faces.empty())) return;
-  const std::string name = text("boundary.", side_names[side]);
-  const std::vector<double> a =
-      boundary.is_free
-          ? std::vector(points.size(), Exterior(discrete.grid.domain(), discrete.problem)
-                                           .rate_of_decay(side, points, ranks))
-          : with_role(boundary.a, name).evaluate(points);
-  const std::vector<double> b = with_role(boundary.b, name).evaluate(points);
-  const std::vector<double> value = with_role(boundary.value, name).evaluate(points);
-  // A material that ends at the side fills the cell there, and one that begins at it does not.
-  std::vector<Vec3> within = points;
-  for (std::size_t n = 0; n < faces.size() && discrete.problem.beta.enclosure(); ++n)
-    within[n] =
-        points[n].moved(kernels::axis_of(side), -1e-7 * kernels::sign_of(side) * faces[n].h);
-  const std::vector<double> beta = discrete.problem.beta.evaluate(within);
-  std::vector<double> on_the_way = beta;
-  rough.average(reaches, on_the_way);
-
-  // Room for the sides to come as well, if they are alike.
-  found.links.reserve(found.links.size() + (6 - side) * faces.size());
-  for (std::size_t n = 0; n < faces.size(); ++n) {
-    if (beta[n] < 0) reject(discrete.problem.beta, beta[n], points[n], Allowed::non_negative);
-    require_sound_condition(name, a[n], b[n], points[n]);
-    // The face's value is p + (h/2)·∂p/∂n, which turns the condition into one on the flux.
-    const double depth = faces[n].h / 2 * (on_the_way[n] == beta[n] ? 1 : beta[n] / on_the_way[n]);
-    const double gain = beta[n] * faces[n].area / (b[n] + a[n] * depth);
-    const auto small_side = static_cast<std::int16_t>(side);
-    found.links.push_back({faces[n].cell.index(), gain * a[n], gain * value[n],
-                           static_cast<float>(b[n] / (b[n] + 2 * a[n] * depth)), small_side,
-                           small_side});
+  for (int side = 0; side < 6; ++side) {
+    const Boundary& boundary = discrete.problem.boundary[side];
+    const bool decays = boundary.is_free && discrete.grid.ranks().any(parts[side].count > 0);
+    parts[side].a = decays ? rate_of_decay(discrete, side, parts[side]) : boundary.a;
   }
+  made.links = uninitialized<Link>("boundary_links", count);
+  const std::vector<Fault> faults =
+      collect<Fault>("boundary_faults", 1, [&](Findings<Fault> found) {
+        for (const SidePart& part : parts) {
+          if (part.count > 0) make_links(discrete, rough, part, made.links, found);
+        }
+      });
+  if (!faults.empty()) refuse(discrete.problem, faults[0]);
+  return made;
 }
 
 }  // namespace octomg::detail

@@ -194,11 +194,12 @@ Discretization::Discretization(const Grid& on_grid, const Problem& posed, bool f
   add_immersed_links(*this, rough, shapes, hits, found);
   add_wall_links(*this, found);
   for (const Link& link : found.links) is_amended[link.cell / tile_cells] = true;
-  for (int side = 0; side < 6; ++side) add_boundary_links(*this, rough, side, found);
+  const BoundaryLinks on_sides = boundary_links(*this, rough, found.hidden_faces);
   build_bridges(*this);
   face_betas.finish(is_amended);
   gaps = grid.ranks().joined(found.gaps);
-  links = LinkTable(found.links, grid, first_solid_owner + static_cast<int>(problem.solids.size()));
+  links = LinkTable(found.links, on_sides, grid,
+                    first_solid_owner + static_cast<int>(problem.solids.size()));
   if (is_rounded)
     for_setup_tiles("octomg::round_links", links.tiles.list(), RoundLinks{AnchorTerms(*this)});
   couplings = Couplings::of(*this, rough);

@@ -52,8 +52,21 @@ class RoughLinks;
 /// The tiles along one side of the domain; none if that axis is periodic.
 std::vector<int> tiles_on_side(const Grid& grid, int side);
 
-void add_boundary_links(const Discretization& discrete, const RoughLinks& rough, int side,
-                        FoundLinks& found);
+/// Up to 64 links in a row that have one tile and one owner.
+struct LinkRun {
+  Index first;
+  int tile;
+  std::int16_t count, owner;
+};
+
+/// The links through the domain's sides, which are many, and so are made on the device.
+struct BoundaryLinks {
+  Array<Link> links;
+  std::vector<LinkRun> runs;
+};
+
+BoundaryLinks boundary_links(const Discretization& discrete, const RoughLinks& rough,
+                             const std::vector<Index>& hidden_faces);
 
 /// Links through the walls of solids that have a `condition`.
 void add_wall_links(const Discretization& discrete, FoundLinks& found);
@@ -70,7 +83,8 @@ struct Outflows {
 /// The links of a rank's own cells, on the device, grouped by tile. Its sums are over all ranks.
 struct LinkTable {
   LinkTable() = default;
-  LinkTable(const std::vector<Link>& unsorted, const Grid& grid, int owner_count);
+  LinkTable(const std::vector<Link>& found, const BoundaryLinks& on_sides, const Grid& grid,
+            int owner_count);
 
   /// Of the field p, or of a constant if that is null. It allocates no view. The pulls must be
   /// those of p.
@@ -83,14 +97,12 @@ struct LinkTable {
   Array<Index> first;  ///< of each tile's links, and then their number
   TileSet tiles;       ///< those that have any
 
-  std::vector<int> linked_tiles;
   std::vector<std::uint64_t> hash_by_tile;  ///< of what its links add to d
   bool has_faceless = false;
   std::vector<double> conductance_by_owner;
   double conductance = 0;
   double gross_offset = 0;  ///< the sum of the offsets' magnitudes
 
-  // A *run* is up to 64 links in a row that have one owner.
   std::vector<std::int16_t> run_owners;
   Array<Index> run_starts;
   Array<kernels::Sums<double>> run_sums;

@@ -28,6 +28,8 @@ class RoughLinks {
   std::vector<AveragedLink> links;
   std::string warning;
 
+  bool has_cells() const { return !cells_.empty(); }
+
   /// Replaces `betas` by the means along those of the reaches that start in a rough cell.
   void average(const std::vector<Reach>& reaches, std::vector<double>& betas) const;
 
