@@ -44,6 +44,25 @@ struct Apply {
   }
 };
 
+/// Stores residual(row, stencil, halo of x, phase) in `out`, with the tile's r·r and Σ r.
+template <class Team, class Real, class T, class Out, class Residual>
+OCTOMG_INLINE void store_residuals(const Team& team, const Matrix<Real>& matrix,
+                                   const TileField<T>& x, int tile, Out* out, Sums<double>& sums,
+                                   const Residual& residual) {
+  team.with_stencil(matrix, tile, [&](const auto a) {
+    team.with_halo(matrix.topology, a, x, tile, [&](const auto& halo) {
+      team.sum_rows(sums, [&](auto row, auto& sum) {
+        row.store_phases(out, [&](int phase) {
+          const auto value = residual(row, a, halo, phase);
+          sum.first += value * value;
+          sum.second += value;
+          return value;
+        });
+      });
+    });
+  });
+}
+
 /// r −= A·z, with each tile's r·r and Σ r.
 template <class Real>
 struct UpdateResidual {
@@ -55,18 +74,10 @@ struct UpdateResidual {
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     Real* const out = r[tile];
-    team.with_stencil(matrix, tile, [&](const auto a) {
-      team.with_halo(matrix.topology, a, z, tile, [&](const auto& halo) {
-        team.sum_rows(sums[tile], [&](auto row, auto& sum) {
-          row.store_phases(out, [&](int phase) {
-            const auto residual = row.load(out, phase) - multiply(row, a, halo, phase);
-            sum.first += residual * residual;
-            sum.second += residual;
-            return residual;
-          });
-        });
-      });
-    });
+    store_residuals(team, matrix, z, tile, out, sums[tile],
+                    [&](auto row, const auto& a, const auto& halo, int phase) {
+                      return row.load(out, phase) - multiply(row, a, halo, phase);
+                    });
   }
 
   OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, z); }
@@ -95,20 +106,11 @@ struct TrueResidual {
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
     const double* const rhs = b[tile];
-    Out* const out = r[tile];
-    team.with_stencil(matrix, tile, [&](const auto a) {
-      team.with_halo(matrix.topology, a, x, tile, [&](const auto& halo) {
-        team.sum_rows(sums[tile], [&](auto row, auto& sum) {
-          row.store_phases(out, [&](int phase) {
-            const auto residual =
-                scale * (active_part(row, a, rhs, phase) - unit * multiply(row, a, halo, phase));
-            sum.first += residual * residual;
-            sum.second += residual;
-            return residual;
-          });
+    store_residuals(
+        team, matrix, x, tile, r[tile], sums[tile],
+        [&](auto row, const auto& a, const auto& halo, int phase) {
+          return scale * (active_part(row, a, rhs, phase) - unit * multiply(row, a, halo, phase));
         });
-      });
-    });
   }
 
   OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, x); }

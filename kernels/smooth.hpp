@@ -6,7 +6,7 @@
 
 namespace octomg::kernels {
 
-/// The new values of the cells of one phase in a row. It takes no differences, as `multiply` does:
+/// The new values of the cells of one phase in a row. Unlike `multiply` it takes no differences:
 /// their accuracy would be lost in rounding the new value.
 template <class Row, class Stencil, class Halo, class Real>
 OCTOMG_INLINE auto relaxed(Row row, const Stencil& a, const Halo& u, const Real* b, Real omega,

@@ -89,7 +89,7 @@ Traffic TrafficCounter::on(int ranks) const {
   add(traffic, delivery({Parcel::faces, 0, 0}, owners.faces(leaves, true), {}, ranks));
   visit(leaves);
   visit(leaves);
-  traffic.collectives += hierarchy_.is_regular() && hierarchy_.grid().levels() == 0 ? 2 : 3;
+  traffic.collectives += hierarchy_.is_plain() ? 2 : 3;
   return traffic;
 }
 

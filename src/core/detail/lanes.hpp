@@ -80,6 +80,12 @@ OCTOMG_INLINE kernels::Sums<Lanes> load_pairs(const double* values, IntLanes ind
 
 #endif
 
+OCTOMG_INLINE double sum_of_lanes(Lanes values) {
+  double sum = in_lane(values, 0);
+  for (int lane = 1; lane < lane_count; ++lane) sum += in_lane(values, lane);
+  return sum;
+}
+
 OCTOMG_INLINE Lanes in_all_lanes(double value) { return value - Lanes{}; }
 
 }  // namespace octomg::detail

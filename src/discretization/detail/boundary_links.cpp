@@ -1,6 +1,4 @@
 // The conditions on the domain's sides.
-#include <bitset>
-
 #include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
@@ -13,25 +11,6 @@ namespace octomg::detail {
 namespace {
 
 using namespace kernels;
-
-/// The faces of a tile through which the fluid meets a side.
-struct Patch {
-  int tile, side;
-  std::uint64_t faces;  ///< a bit for each cell of GridView::on_side
-  Index first;          ///< its links' place among those of its side
-
-  int count() const { return static_cast<int>(std::bitset<64>(faces).count()); }
-
-  /// Calls f with each cell, and its place.
-  OCTOMG_EITHER_SIDE
-  template <class F>
-  OCTOMG_INLINE void for_cells(const GridView& grid, const F& f) const {
-    Index place = first;
-    for (int n = 0; n < 64; ++n) {
-      if ((faces >> n & 1U) != 0) f(grid.on_side(tile, side, n), place++);
-    }
-  }
-};
 
 OCTOMG_INLINE bool is_sound_condition(double a, double b) {
   return a * b >= 0 && (a != 0 || b != 0);
@@ -48,9 +27,9 @@ bool is_insulated(const Boundary& boundary) {
 }
 
 /// By side. None is empty.
-std::vector<Patch> find_patches(const Discretization& discrete,
-                                const std::vector<Index>& hidden_faces) {
-  std::vector<Patch> patches;
+std::vector<SidePatch> find_patches(const Discretization& discrete,
+                                    const std::vector<Index>& hidden_faces) {
+  std::vector<SidePatch> patches;
   for (int side = 0; side < 6; ++side) {
     if (is_insulated(discrete.problem.boundary[side])) continue;
     for (const int tile : tiles_on_side(discrete.grid, side)) patches.push_back({tile, side, 0, 0});
@@ -61,7 +40,7 @@ std::vector<Patch> find_patches(const Discretization& discrete,
   const auto kinds = discrete.kinds;
   Kokkos::parallel_for(
       "octomg::boundary_faces", Range(0, length(all)), KOKKOS_LAMBDA(Index number) {
-        Patch& patch = all(number);
+        SidePatch& patch = all(number);
         for (int n = 0; n < 64 && grid.owns(patch.tile); ++n) {
           const CellAt cell = grid.on_side(patch.tile, patch.side, n);
           const bool is_open =
@@ -70,8 +49,8 @@ std::vector<Patch> find_patches(const Discretization& discrete,
         }
       });
   download(all, patches);
-  std::vector<Patch> reached;
-  for (Patch patch : patches) {
+  std::vector<SidePatch> reached;
+  for (SidePatch patch : patches) {
     for (int n = 0; n < 64 && !hidden_faces.empty(); ++n) {
       const Index face =
           host_view(discrete.grid).on_side(patch.tile, patch.side, n).face(patch.side);
@@ -83,15 +62,16 @@ std::vector<Patch> find_patches(const Discretization& discrete,
   return reached;
 }
 
+/// One side's patches, with their places counted from its first link.
 struct SidePart {
-  std::vector<Patch> patches;
+  std::vector<SidePatch> patches;
   Index first = 0, count = 0;
   Function a;
 
   std::vector<Reach> reaches(const GridView& grid) const {
     std::vector<Reach> all;
     all.reserve(count);
-    for (const Patch& patch : patches)
+    for (const SidePatch& patch : patches)
       patch.for_cells(grid, [&](CellAt cell, Index /*place*/) {
         all.push_back({cell, patch.side, 0.5});
       });
@@ -103,8 +83,11 @@ double rate_of_decay(const Discretization& discrete, int side, const SidePart& p
   const GridView grid = host_view(discrete.grid);
   std::vector<Vec3> points;
   points.reserve(part.count);
-  for (const Reach& reach : part.reaches(grid))
-    points.push_back(face_centre(grid, reach.cell, side));
+  for (const SidePatch& patch : part.patches) {
+    patch.for_cells(grid, [&](CellAt cell, Index /*place*/) {
+      points.push_back(face_centre(grid, cell, side));
+    });
+  }
   return Exterior(discrete.grid.domain(), discrete.problem)
       .rate_of_decay(side, points, discrete.grid.ranks());
 }
@@ -120,11 +103,11 @@ struct Fault {
 };
 
 /// So many cells within the domain.
-void place_on_faces(const GridView& grid, const Array<Patch>& patches, double depth,
+void place_on_faces(const GridView& grid, const Array<SidePatch>& patches, double depth,
                     const Array<Vec3>& points) {
   Kokkos::parallel_for(
       "octomg::place_on_sides", Range(0, length(patches)), KOKKOS_LAMBDA(Index number) {
-        const Patch patch = patches(number);
+        const SidePatch patch = patches(number);
         const double step = -depth * sign_of(patch.side) * grid.size_in(patch.tile);
         patch.for_cells(grid, [&](CellAt cell, Index n) {
           points(n) = face_centre(grid, cell, patch.side).moved(axis_of(patch.side), step);
@@ -211,14 +194,13 @@ BoundaryLinks boundary_links(const Discretization& discrete, const RoughLinks& r
   BoundaryLinks made;
   std::array<SidePart, 6> parts;
   Index count = 0;
-  for (Patch patch : find_patches(discrete, hidden_faces)) {
+  for (SidePatch patch : find_patches(discrete, hidden_faces)) {
+    patch.first = std::exchange(count, count + patch.count());
+    made.patches.push_back(patch);
     SidePart& part = parts[patch.side];
-    if (part.count == 0) part.first = count;
+    if (part.count == 0) part.first = patch.first;
     patch.first = std::exchange(part.count, part.count + patch.count());
     part.patches.push_back(patch);
-    made.runs.push_back({std::exchange(count, count + patch.count()), patch.tile,
-                         static_cast<std::int16_t>(patch.count()),
-                         static_cast<std::int16_t>(patch.side)});
   }
   for (int side = 0; side < 6; ++side) {
     const Boundary& boundary = discrete.problem.boundary[side];

@@ -22,9 +22,11 @@ std::shared_ptr<const Couplings> Couplings::of(Discretization& discrete, const R
   if (made->interfaces && !ranks.any(!made->interfaces->empty())) made->interfaces.reset();
   if (has_conductors || has_free_sides) {
     discrete.links.pulls = filled<double>("pulls", length(discrete.links.links));
-    std::vector<Link> links = to_host(discrete.links.links);
-    if (has_free_sides) made->free_sides.emplace(discrete, links);
-    if (has_conductors) made->conductors.emplace(discrete, links);
+    if (has_free_sides) made->free_sides.emplace(discrete);
+    if (has_conductors) {
+      std::vector<Link> links = to_host(discrete.links.links);
+      made->conductors.emplace(discrete, links);
+    }
     made->links_ = discrete.links;
   }
   return made->has_pulls() || made->interfaces ? made : nullptr;

@@ -1,8 +1,9 @@
 #include "octomg/discretization/detail/free_sides.hpp"
 
-#include <unordered_map>
+#include <map>
 
 #include "octomg/core/detail/cholesky.hpp"
+#include "octomg/core/detail/dense_products.hpp"
 #include "octomg/core/detail/lanes.hpp"
 #include "octomg/core/detail/text.hpp"
 #include "octomg/discretization/detail/discretization.hpp"
@@ -15,46 +16,6 @@ namespace {
 
 using namespace kernels;
 
-/// In eight sums, which a CPU keeps in one vector.
-OCTOMG_INLINE double inner_product(const double* a, const double* b, Index count) {
-  double sums[8] = {};
-  Index n = 0;
-  for (; n + 8 <= count; n += 8) unrolled<8>([&](int k) { sums[k] += a[n + k] * b[n + k]; });
-  for (; n < count; ++n) sums[0] += a[n] * b[n];
-  return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
-}
-
-/// out(i, j) = row i of a · row j of b. In blocks of 3 × 3, so that each load serves three
-/// products.
-void multiply_by_transpose(const Array<double>& a, const Array<double>& b, Index count,
-                           const Array<double>& out) {
-  const Index width = length(a) / count;
-  const Index blocks = (count + 2) / 3;
-  Kokkos::parallel_for(
-      "octomg::exterior_energies", Range(0, blocks * blocks), KOKKOS_LAMBDA(Index block) {
-        const Index first_i = block / blocks * 3;
-        const Index first_j = block % blocks * 3;
-        const auto row = [&](const Array<double>& of, Index n) {
-          return &of(lesser(n, count - 1) * width);
-        };
-        const double* const left[3] = {row(a, first_i), row(a, first_i + 1), row(a, first_i + 2)};
-        const double* const right[3] = {row(b, first_j), row(b, first_j + 1), row(b, first_j + 2)};
-        Lanes sums[9] = {};
-        Index n = 0;
-        for (; n + lane_count <= width; n += lane_count) {
-          unrolled<9>([&](int k) {
-            sums[k] += load_lanes(left[k / 3] + n) * load_lanes(right[k % 3] + n);
-          });
-        }
-        unrolled<9>([&](int k) {
-          double sum = inner_product(left[k / 3] + n, right[k % 3] + n, width - n);
-          for (int lane = 0; lane < lane_count; ++lane) sum += in_lane(sums[k], lane);
-          if (first_i + k / 3 < count && first_j + k % 3 < count)
-            out((first_i + k / 3) * count + first_j + k % 3) = sum;
-        });
-      });
-}
-
 /// Σ weight(n)·values(n) over first ≤ n < last, in four sums that do not wait for one another.
 template <class Weight, class Values>
 OCTOMG_INLINE Lanes weighted_sum(int first, int last, const Weight& weight, const Values& values) {
@@ -66,40 +27,36 @@ OCTOMG_INLINE Lanes weighted_sum(int first, int last, const Weight& weight, cons
   return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-void multiply_rows(const Array<double>& matrix, const Array<double>& x, const Array<double>& out) {
-  const Index columns = length(matrix) / length(out);
-  Kokkos::parallel_for(
-      "octomg::exterior_product", Range(0, length(out)), KOKKOS_LAMBDA(Index row) {
-        out(row) = inner_product(&matrix(row * columns), x.data(), columns);
-      });
-}
-
-OCTOMG_INLINE int in_eights(int count) { return (count + 7) / 8 * 8; }
-
-/// Each place along an axis gets one entry, filled up with zeros to whole vectors.
+/// Each run of a tile's eight places along an axis gets one entry.
 class PolynomialTable {
  public:
-  int entry(const GaussRule& rule, int axis, double place) {
-    const auto [found, is_new] = entries_[axis].try_emplace(place, static_cast<int>(values.size()));
+  int entry(const GaussRule& rule, const GridView& grid, int tile, int axis) {
+    const TileNode& node = grid.topology[tile];
+    const auto [found, is_new] =
+        entries_.try_emplace({axis, node.level, node.at[axis]}, static_cast<int>(values.size()));
     if (!is_new) return found->second;
-    rule.add_polynomials_at(place, values);
-    values.resize(in_eights(static_cast<int>(values.size())));
+    std::vector<double> by_place;
+    for (int n = 0; n < 8; ++n)
+      rule.add_polynomials_at(std::min(grid.centre({tile, {n, n, n}})[axis], grid.upper[axis]),
+                              by_place);
+    for (int n = 0; n < 8 * rule.size(); ++n)
+      values.push_back(by_place[n % 8 * rule.size() + n / 8]);
     return found->second;
   }
 
   std::vector<double> values;
 
  private:
-  std::array<std::unordered_map<double, int>, 3> entries_;
+  std::map<std::array<int, 3>, int> entries_;
 };
 
 }  // namespace
 
-FreeSides::FreeSides(Discretization& discrete, const std::vector<Link>& links) {
+FreeSides::FreeSides(Discretization& discrete) {
   const Exterior exterior(discrete.grid.domain(), discrete.problem);
   is_unbounded_ = exterior.shape.dimensions == 3 || exterior.solutions()[0].decay > 0;
   far_ = exterior.shape.far;
-  lay_out(discrete, exterior, links);
+  lay_out(discrete, exterior);
   project(exterior);
 
   const GridView& grid = host_view(discrete.grid);
@@ -121,17 +78,14 @@ FreeSides::FreeSides(Discretization& discrete, const std::vector<Link>& links) {
              " on the free sides, but the space beyond them has one value, ", beta_,
              ". Enlarge the domain until beta is uniform there"));
   }
-  double open = 0;
-  for (const Face& face : to_host(faces_)) open += face.area;
-  if (whole - ranks.sum(open) >
+  if (whole - ranks.sum(open_area_) >
       std::pow(discrete.grid.finest_cell_size(), 2) / 2 + 1e-4 * std::pow(far_ / 1000, 2))
     discrete.warnings.emplace_back(
         "a solid or the air reaches a free side; beyond it, p is taken to be 0 there. Keep shapes "
         "inside the domain");
 }
 
-void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior,
-                        const std::vector<Link>& links) {
+void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior) {
   const GridView grid = host_view(discrete.grid);
   const GridView whole = host_view(discrete.grid.whole());
   const auto rule_along = [&](int axis) {
@@ -139,8 +93,8 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
   };
   const std::array<GaussRule, 3> rules = {rule_along(0), rule_along(1), rule_along(2)};
   PolynomialTable table;
-  std::vector<Face> faces;
-  faces.reserve(links.size());
+  std::vector<SidePatch> in_order;
+  std::vector<Patch> patches;
   std::vector<Row> rows;
   std::vector<Node> nodes;
   for (int side = 0; side < 6; ++side) {
@@ -149,28 +103,24 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
     const int u = axis == 0 ? 1 : 0;
     const int v = axis == 2 ? 1 : 2;
     const auto first_row = static_cast<int>(rows.size());
-    std::unordered_map<int, int> row_at;
-    std::vector<std::pair<int, Face>> found;
-    found.reserve(links.size() / 4);
-    for (Index n = 0; n < length(links); ++n) {
-      if (links[n].owner != side) continue;
-      const Vec3 centre = grid.cell_centre(links[n].cell);
-      const double h = grid.cell_size(links[n].cell);
-      const int across = table.entry(rules[v], v, centre[v]);
-      const auto [row, is_new] = row_at.try_emplace(across, static_cast<int>(rows.size()));
-      if (is_new) {
-        rows.push_back(
-            {0, 0, across, static_cast<int>(nodes.size()), rules[u].size(), rules[v].size()});
+    std::map<int, std::vector<SidePatch>> strips;  // by their entry across
+    for (const SidePatch& patch : discrete.links.patches) {
+      if (patch.side == side) strips[table.entry(rules[v], grid, patch.tile, v)].push_back(patch);
+    }
+    for (const auto& [across, strip] : strips) {
+      const auto first = static_cast<int>(patches.size());
+      const double area = std::pow(grid.size_in(strip[0].tile), 2);
+      for (const SidePatch& patch : strip) {
+        in_order.push_back(patch);
+        patches.push_back({patch.first, patch.tile, table.entry(rules[u], grid, patch.tile, u),
+                           static_cast<int>(rows.size())});
+        open_area_ += area * patch.count();
       }
-      ++rows[row->second].last;
-      found.emplace_back(row->second, Face{n, links[n].cell, table.entry(rules[u], u, centre[u]),
-                                           h * h, links[n].conductance});
+      for (int n = 0; n < 8; ++n) {
+        rows.push_back({first, static_cast<int>(patches.size()), across + n,
+                        static_cast<int>(nodes.size()), rules[u].size(), rules[v].size(), area});
+      }
     }
-    for (auto row = rows.begin() + first_row; row != rows.end(); ++row) {
-      row->first = static_cast<int>(faces.size());
-      faces.resize(faces.size() + std::exchange(row->last, row->first));
-    }
-    for (const auto& [row, face] : found) faces[rows[row].last++] = face;
     for (int n = 0; n < rules[u].size() * rules[v].size(); ++n) {
       const int a = n % rules[u].size();
       const int b = n / rules[u].size();
@@ -181,15 +131,35 @@ void FreeSides::lay_out(const Discretization& discrete, const Exterior& exterior
                        whole.cell_size(whole.cell_containing(point)), side, first_row,
                        static_cast<int>(rows.size()), a, b, rules[u].size()});
     }
-    stride_ = std::max(stride_, in_eights(rules[u].size()));
+    stride_ = std::max(stride_, (rules[u].size() + 3) / 4 * 4);
   }
-  faces_ = to_device("free_faces", faces);
+  list_faces(discrete, in_order);
+  patches_ = to_device("free_patches", patches);
   rows_ = to_device("free_rows", rows);
   nodes_ = to_device("free_nodes", nodes);
+  table.values.resize(table.values.size() + 24);  // sums are taken four at a time
   table_ = to_device("free_polynomials", table.values);
-  by_row_ = uninitialized<double>("free_row_sums", length(rows) * stride_);
-  by_node_ = filled<double>("free_node_sums", length(nodes) + 8);  // vectors may overrun a line
-  by_face_ = uninitialized<double>("free_face_values", length(faces));
+  by_row_ = filled<double>("free_row_sums", length(rows) * stride_);
+  by_node_ = filled<double>("free_node_sums", length(nodes) + 4);  // vectors may overrun a line
+  by_face_ = uninitialized<double>("free_face_values", length(faces_));
+  fit_ = uninitialized<double>("free_face_fit", length(faces_));
+}
+
+void FreeSides::list_faces(const Discretization& discrete, const std::vector<SidePatch>& patches) {
+  const auto all = to_device("free_side_patches", patches);
+  const auto faces = faces_ = uninitialized<Face>("free_faces", 64 * length(all));
+  const Link* const links = discrete.links.links.data();
+  Kokkos::parallel_for(
+      "octomg::list_free_faces", Range(0, length(all)), KOKKOS_LAMBDA(Index number) {
+        const SidePatch patch = all(number);
+        for (int n = 0, link = 0; n < 64; ++n) {
+          faces(64 * number + n) = {0, -1, 0};
+          if ((patch.faces >> n & 1U) == 0) continue;
+          const Link& own = links[patch.first + link];
+          faces(64 * number + n) = {own.conductance, static_cast<int>(own.cell % tile_cells),
+                                    link++};
+        }
+      });
 }
 
 void FreeSides::project(const Exterior& exterior) {
@@ -262,12 +232,25 @@ void FreeSides::spread(const Array<double>& matrix, bool is_weighted) const {
       KOKKOS_LAMBDA(Index number) {
         const Index n = number * lane_count;
         const Row row = rows[n / stride];
-        if (n % stride >= in_eights(row.order_along)) return;
+        if (n % stride >= row.order_along) return;
         const double* const column = by_node + row.node + n % stride;
         store_lanes(by_row + n,
                     weighted_sum(
-                        0, row.order_across, [&](int b) { return table[row.across + b]; },
+                        0, row.order_across, [&](int b) { return table[row.across + 8 * b]; },
                         [&](int b) { return column + b * row.order_along; }));
+      });
+  const Patch* const patches = patches_.data();
+  double* const fit = fit_.data();
+  Kokkos::parallel_for(
+      "octomg::rows_to_faces", Range(0, length(fit_) / lane_count), KOKKOS_LAMBDA(Index number) {
+        const Index n = number * lane_count;
+        const Patch& patch = patches[n / 64];
+        const Index row = patch.first_row + n / 8 % 8;
+        const double* const places = table + patch.along + n % 8;
+        store_lanes(fit + n,
+                    weighted_sum(
+                        0, rows[row].order_along, [&](int a) { return by_row[row * stride + a]; },
+                        [&](int a) { return places + 8 * a; }));
       });
 }
 
@@ -281,20 +264,29 @@ void FreeSides::pull(const T* p, const LinkTable& links) const {
   double* const by_node = by_node_.data();
   const int stride = stride_;
   double* const by_face = by_face_.data();
+  const Patch* const patches = patches_.data();
   Kokkos::parallel_for(
-      "octomg::cells_to_faces", Range(0, length(faces_)),
-      KOKKOS_LAMBDA(Index n) { by_face[n] = p[faces[n].cell]; });
+      "octomg::cells_to_faces", Range(0, length(faces_)), KOKKOS_LAMBDA(Index n) {
+        by_face[n] =
+            faces[n].cell < 0 ? 0 : p[Index{patches[n / 64].tile} * tile_cells + faces[n].cell];
+      });
   Kokkos::parallel_for(
-      "octomg::faces_to_rows", Range(0, length(rows_) * stride / lane_count),
-      KOKKOS_LAMBDA(Index number) {
-        const Index n = number * lane_count;
-        const Row row = rows[n / stride];
-        if (n % stride >= row.order_along) return;
-        const double* const column = table + n % stride;
-        store_lanes(by_row + n, weighted_sum(
-                                    row.first, row.last,
-                                    [&](int face) { return faces[face].area * by_face[face]; },
-                                    [&](int face) { return column + faces[face].along; }));
+      "octomg::faces_to_rows", Range(0, length(rows_) * stride / 4), KOKKOS_LAMBDA(Index number) {
+        const Index place = 4 * number / stride;
+        const Row row = rows[place];
+        const auto first = static_cast<int>(4 * number % stride);
+        if (first >= row.order_along) return;
+        Lanes sums[4] = {};
+        for (Index patch = row.first_patch; patch < row.last_patch; ++patch) {
+          unrolled<8 / lane_count>([&](int part) {
+            const Lanes values =
+                load_lanes(by_face + 64 * patch + 8 * (place % 8) + part * lane_count);
+            const double* const places =
+                table + patches[patch].along + 8 * first + part * lane_count;
+            unrolled<4>([&](int a) { sums[a] += values * load_lanes(places + 8 * a); });
+          });
+        }
+        unrolled<4>([&](int a) { by_row[4 * number + a] = row.area * sum_of_lanes(sums[a]); });
       });
   Kokkos::parallel_for(
       "octomg::rows_to_nodes", Range(0, length(nodes_)), KOKKOS_LAMBDA(Index n) {
@@ -302,7 +294,7 @@ void FreeSides::pull(const T* p, const LinkTable& links) const {
         if (node.along % lane_count != 0) return;
         const Lanes sums = weighted_sum(
             node.first_row, node.last_row,
-            [&](int row) { return table[rows[row].across + node.across]; },
+            [&](int row) { return table[rows[row].across + 8 * node.across]; },
             [&](int row) { return by_row + Index{row} * stride + node.along; });
         for (int lane = 0; lane < lesser(lane_count, node.order_along - node.along); ++lane)
           by_node[n + lane] = in_lane(sums, lane);
@@ -313,15 +305,14 @@ void FreeSides::pull(const T* p, const LinkTable& links) const {
   spread(fluxes_, false);
 
   double* const pulls = links.pulls.data();
+  const double* const fit = fit_.data();
   const double beta = beta_;
   Kokkos::parallel_for(
-      "octomg::rows_to_faces", Range(0, length(rows_)), KOKKOS_LAMBDA(Index number) {
-        const Row row = rows[number];
-        for (const Face* face = faces + row.first; face != faces + row.last; ++face) {
-          const double flux = inner_product(by_row + number * stride, table + face->along,
-                                            in_eights(row.order_along));
-          pulls[face->link] = face->conductance * by_face[face - faces] - beta * face->area * flux;
-        }
+      "octomg::free_pulls", Range(0, length(faces_)), KOKKOS_LAMBDA(Index n) {
+        const Patch& patch = patches[n / 64];
+        if (faces[n].cell >= 0)
+          pulls[patch.first_link + faces[n].link] =
+              faces[n].conductance * by_face[n] - beta * rows[patch.first_row].area * fit[n];
       });
 }
 
@@ -329,20 +320,16 @@ std::string FreeSides::warning(const double* p, const LinkTable& links) const {
   const Outflows out = links.outflows(p);
   spread(fields_, true);
   const std::vector<Face> faces = to_host(faces_);
-  const std::vector<double> table = to_host(table_);
-  const std::vector<double> by_row = to_host(by_row_);
+  const std::vector<Patch> patches = to_host(patches_);
+  const std::vector<Row> rows = to_host(rows_);
   const std::vector<double> values = to_host(by_face_);
+  const std::vector<double> fit = to_host(fit_);
   double misfit = 0;
   double size = 0;
-  const double* sums = by_row.data();
-  for (const Row& row : to_host(rows_)) {
-    for (int n = row.first; n < row.last; ++n) {
-      misfit +=
-          faces[n].area *
-          std::pow(values[n] - inner_product(sums, &table[faces[n].along], row.order_along), 2);
-      size += faces[n].area * values[n] * values[n];
-    }
-    sums += stride_;
+  for (std::size_t n = 0; n < faces.size(); ++n) {
+    const double area = faces[n].cell < 0 ? 0 : rows[patches[n / 64].first_row].area;
+    misfit += area * std::pow(values[n] - fit[n], 2);
+    size += area * values[n] * values[n];
   }
   misfit = links.ranks.sum(misfit);
   size = links.ranks.sum(size);

@@ -18,8 +18,7 @@ class Exterior;
 
 class FreeSides {
  public:
-  /// `links` are those of the table.
-  FreeSides(Discretization& discrete, const std::vector<Link>& links);
+  explicit FreeSides(Discretization& discrete);
 
   template <class T>
   void pull(const T* p, const LinkTable& links) const;
@@ -27,17 +26,25 @@ class FreeSides {
   /// After pull(): what the user should know of how well p fits the space beyond, or nothing.
   std::string warning(const double* p, const LinkTable& links) const;
 
+  /// Each patch has 64, of which some may be missing.
   struct Face {
-    Index link, cell;
-    int along;  ///< where the table has its place along the row
-    double area, conductance;
+    double conductance;
+    int cell;  ///< in the tile, or −1
+    int link;  ///< in the patch
   };
-  /// The faces of a side that share their second coordinate.
+  struct Patch {
+    Index first_link;
+    int tile;
+    int along;  ///< where the table has its places along the rows
+    int first_row;
+  };
+  /// The faces of a side that share their size and their second coordinate.
   struct Row {
-    int first, last;
+    int first_patch, last_patch;
     int across;  ///< where the table has that coordinate
     int node;    ///< the side's first
     int order_along, order_across;
+    double area;  ///< of a face
   };
   struct Node {
     Vec3 point;
@@ -47,25 +54,28 @@ class FreeSides {
   };
 
   // Public because CUDA requires it of a function that holds a kernel.
+  void list_faces(const Discretization& discrete, const std::vector<SidePatch>& patches);
   void project(const Exterior& exterior);
-  /// Sets the rows' polynomials to those of Σ y_j times a row of this matrix.
+  /// Sets the faces' fit to Σ y_j times a row of this matrix.
   void spread(const Array<double>& matrix, bool is_weighted) const;
 
  private:
-  void lay_out(const Discretization& discrete, const Exterior& exterior,
-               const std::vector<Link>& links);
+  void lay_out(const Discretization& discrete, const Exterior& exterior);
 
   double beta_ = 0;
   bool is_unbounded_;  ///< in all three directions, or screened
   double far_;
+  double open_area_ = 0;
   int stride_ = 0;  ///< of by_row_
   Array<Face> faces_;
+  Array<Patch> patches_;
   Array<Row> rows_;
   Array<Node> nodes_;
-  Array<double> table_;            ///< the Lagrange polynomials of the Gauss points, at each place
+  Array<double>
+      table_;  ///< the Lagrange polynomials of the Gauss points, each at a tile's 8 places
   Array<double> fluxes_, fields_;  ///< σ and weight·(φ + σ·h/2), by solution and node
   Array<double> inverse_;          ///< of G
-  Array<double> by_face_, by_row_, by_node_, moments_, amounts_;
+  Array<double> by_face_, fit_, by_row_, by_node_, moments_, amounts_;
 };
 
 }  // namespace octomg::detail

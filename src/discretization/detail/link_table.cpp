@@ -9,6 +9,13 @@ namespace {
 
 using kernels::tile_cells;
 
+struct LinkRun {
+  Index first;
+  int tile, count;
+  int owner;
+  int patch = -1;
+};
+
 /// Those of the rank's own cells, by tile.
 std::vector<Link> sorted_by_tile(const std::vector<Link>& links, const Grid& grid) {
   const GridView& view = grid.view_on_host();
@@ -68,13 +75,17 @@ std::vector<RunTotals> gather_runs(const std::vector<LinkRun>& runs, const Array
 
 LinkTable::LinkTable(const std::vector<Link>& found, const BoundaryLinks& on_sides,
                      const Grid& grid, int owner_count)
-    : ranks(grid.ranks()), hash_by_tile(grid.tile_count()), conductance_by_owner(owner_count) {
+    : ranks(grid.ranks()),
+      patches(on_sides.patches),
+      hash_by_tile(grid.tile_count()),
+      conductance_by_owner(owner_count) {
   const std::vector<Link> own = sorted_by_tile(found, grid);
   has_faceless =
       std::any_of(own.begin(), own.end(), [](const Link& link) { return link.side == no_face; });
   std::vector<LinkRun> runs = runs_of(own);
-  for (const LinkRun& run : on_sides.runs)
-    runs.push_back({length(own) + run.first, run.tile, run.count, run.owner});
+  for (int n = 0; n < length(patches); ++n)
+    runs.push_back(
+        {length(own) + patches[n].first, patches[n].tile, patches[n].count(), patches[n].side, n});
   std::stable_sort(runs.begin(), runs.end(),
                    [](const LinkRun& a, const LinkRun& b) { return a.tile < b.tile; });
 
@@ -82,8 +93,9 @@ LinkTable::LinkTable(const std::vector<Link>& found, const BoundaryLinks& on_sid
   std::vector<Index> by_tile(grid.tile_count() + 1);
   std::vector<int> linked;
   for (const LinkRun& run : runs) {
+    if (run.patch >= 0) patches[run.patch].first = starts.back();
     starts.push_back(starts.back() + run.count);
-    run_owners.push_back(run.owner);
+    run_owners.push_back(static_cast<std::int16_t>(run.owner));
     if (std::exchange(by_tile[run.tile + 1], by_tile[run.tile + 1] + run.count) == 0)
       linked.push_back(run.tile);
   }

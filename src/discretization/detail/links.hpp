@@ -1,6 +1,8 @@
 // Faces through which the fluid meets a boundary value.
 #pragma once
 
+#include <bitset>
+
 #include "octomg/core/detail/tile_set.hpp"
 #include "octomg/discretization/problem.hpp"
 #include "octomg/geometry/detail/cut_cells.hpp"
@@ -52,17 +54,29 @@ class RoughLinks;
 /// The tiles along one side of the domain; none if that axis is periodic.
 std::vector<int> tiles_on_side(const Grid& grid, int side);
 
-/// Up to 64 links in a row that have one tile and one owner.
-struct LinkRun {
-  Index first;
-  int tile;
-  std::int16_t count, owner;
+/// The faces of a tile through which the fluid meets a side.
+struct SidePatch {
+  int tile, side;
+  std::uint64_t faces;  ///< a bit for each cell of GridView::on_side
+  Index first;          ///< its links' place
+
+  int count() const { return static_cast<int>(std::bitset<64>(faces).count()); }
+
+  /// Calls f with each cell, and its place.
+  OCTOMG_EITHER_SIDE
+  template <class F>
+  OCTOMG_INLINE void for_cells(const GridView& grid, const F& f) const {
+    Index place = first;
+    for (int n = 0; n < 64; ++n) {
+      if ((faces >> n & 1U) != 0) f(grid.on_side(tile, side, n), place++);
+    }
+  }
 };
 
 /// The links through the domain's sides, which are many, and so are made on the device.
 struct BoundaryLinks {
   Array<Link> links;
-  std::vector<LinkRun> runs;
+  std::vector<SidePatch> patches;  ///< by side
 };
 
 BoundaryLinks boundary_links(const Discretization& discrete, const RoughLinks& rough,
@@ -97,12 +111,14 @@ struct LinkTable {
   Array<Index> first;  ///< of each tile's links, and then their number
   TileSet tiles;       ///< those that have any
 
+  std::vector<SidePatch> patches;           ///< by side, with their places in the table
   std::vector<std::uint64_t> hash_by_tile;  ///< of what its links add to d
   bool has_faceless = false;
   std::vector<double> conductance_by_owner;
   double conductance = 0;
   double gross_offset = 0;  ///< the sum of the offsets' magnitudes
 
+  // A *run* is up to 64 links in a row that have one tile and one owner.
   std::vector<std::int16_t> run_owners;
   Array<Index> run_starts;
   Array<kernels::Sums<double>> run_sums;

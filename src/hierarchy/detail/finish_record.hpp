@@ -39,9 +39,8 @@ struct FinishRecord {
     const bool has_extra =
         team.sum<int>(tile_cells, [&](int n) { return int{record.extra[n] != 0}; }) > 0;
     // An even tile's weights and table follow from one weight, its walls and its d.
-    std::uint64_t hash = 0;
-    memcpy(&hash, &pattern.weight, sizeof(Real));
-    hash = is_even ? mix(mix(hash) + pattern.walls) : hash_of(team, record.weight, 0);
+    std::uint64_t hash =
+        is_even ? mix(mix(pattern.walls), pattern.weight) : hash_of(team, record.weight, 0);
     hash += hash_of(team, record.flags, 1);
     if (has_extra) hash += hash_of(team, record.extra, 2) + hash_of(team, record.volume_term, 3);
     team.for_each(1, [&](int /*only*/) {

@@ -48,9 +48,10 @@ class Hierarchy {
   /// sides.
   bool is_irregular(int tile) const { return marks_[tile].is_irregular; }
 
-  /// Whether no tile is.
-  bool is_regular() const {
-    return std::none_of(marks_.begin(), marks_.end(),
+  /// Whether no tile is, and all have one size.
+  bool is_plain() const {
+    return grid_.whole().levels() == 0 &&
+           std::none_of(marks_.begin(), marks_.end(),
                         [](const Marks& m) { return m.is_irregular; });
   }
 

@@ -153,8 +153,8 @@ class EngineIn final : public Engine {
   /// gains little in the residual but much in the fluxes.
   Pace first_pace(const StoppingRule<Real>& rule) const {
     if (!has_sawtooth(options_)) return Pace::careful;
-    const bool is_plain = a().is_all_stencils() && a().grid().whole().levels() == 0 &&
-                          operators_->hierarchy.is_regular() && rule.is_driven_by_sources();
+    const bool is_plain =
+        a().is_all_stencils() && operators_->hierarchy.is_plain() && rule.is_driven_by_sources();
     return is_plain ? Pace::plain : Pace::fast;
   }
 

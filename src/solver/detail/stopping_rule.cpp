@@ -118,8 +118,8 @@ template <class Real>
 bool StoppingRule<Real>::expects_a_check() const {
   // Lower down rounding may stall the iteration, which only the recurrence can show.
   constexpr double safe_from_rounding = 1e-9;
-  const bool may_overflow =
-      x_scale() < 1e-250;  // and only the recurrence can tell that from divergence
+  // Only the recurrence can tell an overflow of x from divergence.
+  const bool may_overflow = x_scale() < 1e-250;
   const double expected = last_recurrence_ * last_fall_;
   return !trusts_recurrence_ && !may_overflow && stalls_ == 0 && expected > safe_from_rounding &&
          expected <= std::max(aim_, checked_fall<Real> * verified_);
