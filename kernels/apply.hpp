@@ -102,10 +102,15 @@ struct TrueResidual {
   TileField<Out> r;
   double scale, unit;
   Sums<double>* sums;
+  const int* places = nullptr;  ///< by tile: where in b it is, unless at its own number
+
+  OCTOMG_INLINE const double* rhs_of(int tile) const {
+    return b[places != nullptr ? places[tile] : tile];
+  }
 
   template <class Team>
   OCTOMG_INLINE void operator()(const Team& team, int tile) const {
-    const double* const rhs = b[tile];
+    const double* const rhs = rhs_of(tile);
     store_residuals(
         team, matrix, x, tile, r[tile], sums[tile],
         [&](auto row, const auto& a, const auto& halo, int phase) {
@@ -118,7 +123,7 @@ struct TrueResidual {
   template <class Lookahead>
   void reads(Lookahead& ahead, int tile) const {
     ahead.cells(x[tile]);
-    ahead.cells(b[tile]);
+    ahead.cells(rhs_of(tile));
     ahead.cells(r[tile]);
     ahead.halo(matrix.topology, x, tile);
     ahead.stencil(matrix, tile);

@@ -41,19 +41,32 @@ void Couplings::pull(const T* p) const {
 template <class T>
 void Couplings::add_to(const T* p, double scale, T* out, kernels::Sums<double>* products) const {
   if (interfaces && !is_projecting) interfaces->add_to(p, scale, out);
-  if (!has_pulls()) return;
+  if (has_pulls()) add_pulls(p, scale, out, false, products);
+}
+
+template <class T>
+void Couplings::add_pulls(const T* p, double scale, T* out, bool is_packed,
+                          kernels::Sums<double>* products) const {
   pull(p);
   const Link* const all = links_.links.data();
   const double* const pulls = links_.pulls.data();
-  links_.for_each(
-      "octomg::add_pulls", KOKKOS_LAMBDA(const Link& link) {
-        const double pull = scale * pulls[&link - all];
-        out[link.cell] -= static_cast<T>(pull);
-        if (products != nullptr)
-          products[link.cell / kernels::tile_cells].first -= pull * p[link.cell];
+  const Index* const first = links_.first.data();
+  const int* const tiles = links_.tiles.list().tiles;
+  Kokkos::parallel_for(
+      "octomg::add_pulls", kernels::Range(0, links_.tiles.size()), KOKKOS_LAMBDA(Index place) {
+        const int tile = tiles[place];
+        const Index shift = is_packed ? (place - tile) * kernels::tile_cells : 0;
+        double product = 0;
+        for (Index n = first[tile]; n < first[tile + 1]; ++n) {
+          out[all[n].cell + shift] -= static_cast<T>(scale * pulls[n]);
+          if (products != nullptr) product += pulls[n] * p[all[n].cell];
+        }
+        if (products != nullptr) products[tile].first -= scale * product;
       });
 }
 
+template void Couplings::add_pulls(const double*, double, double*, bool,
+                                   kernels::Sums<double>*) const;
 template void Couplings::pull(const double*) const;
 template void Couplings::add_to(const float*, double, float*, kernels::Sums<double>*) const;
 template void Couplings::add_to(const double*, double, double*, kernels::Sums<double>*) const;

@@ -27,6 +27,11 @@ class Couplings {
   template <class T>
   void add_to(const T* p, double scale, T* out, kernels::Sums<double>* products = nullptr) const;
 
+  /// The pulls' part of that. A packed `out` has only the tiles with links, in their order.
+  template <class T>
+  void add_pulls(const T* p, double scale, T* out, bool is_packed,
+                 kernels::Sums<double>* products = nullptr) const;
+
   const LinkTable& links() const { return links_; }
 
   /// Whether A·1 differs from d.

@@ -16,6 +16,8 @@ struct ExteriorShape {
   int dimensions;
   double far;  ///< with fewer than three open axes a net flux cannot die away, and p is 0 at this
                ///< distance
+
+  OCTOMG_INLINE bool is_all_open() const { return dimensions == 3 && parity == Int3{}; }
 };
 
 struct ExteriorSolution {
@@ -29,6 +31,12 @@ struct ExteriorSolution {
 
   /// With its derivative along an open axis.
   OCTOMG_INLINE Value at(const ExteriorShape& shape, Vec3 point, int axis) const {
+    if (shape.is_all_open()) {
+      const Vec3 offset = point - source;
+      const double r = norm(offset);
+      const Value radial = field(shape, r);
+      return {radial.p, radial.slope * offset[axis] * (1 / r)};
+    }
     double wave = 1;
     int mirrors = 0;
     kernels::unrolled<3>([&](int n) {
@@ -56,7 +64,7 @@ struct ExteriorSolution {
 
   OCTOMG_INLINE Value field(const ExteriorShape& shape, double r) const {
     if (shape.dimensions == 3) {
-      const double p = (decay > 0 ? exp(-decay * r) : 1) / r;
+      const double p = (decay > 0 ? exp(-decay * r) : 1) * (1 / r);
       return {p, -p * (decay + 1 / r)};
     }
     if (decay == 0)

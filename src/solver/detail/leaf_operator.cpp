@@ -20,8 +20,10 @@ LeafOperator<Real>::LeafOperator(const Hierarchy<Real>& hierarchy, const Options
       run_sums_(filled<Sums>("run_sums", kernels::runs_of(grid_.tile_count()))),
       total_(filled<Sums>("total", 1)),
       means_(filled<double>("block_means", junction_cell_count(grid_))),
-      amended_rhs_(uninitialized<double>(
-          "amended_rhs", direct_ || couplings_ != nullptr ? grid_.cell_count() : 0)) {
+      amended_rhs_(
+          uninitialized<double>("amended_rhs", has_more_fluxes() ? grid_.cell_count() : 0)) {
+  if (couplings_ != nullptr && !has_more_fluxes())
+    pulled_rhs_.emplace(couplings_->links(), grid_.tile_count());
   std::vector<int> tiles(grid_.whole().tile_count());
   std::iota(tiles.begin(), tiles.end(), 0);
   tiles = hierarchy.active(tiles);
@@ -42,7 +44,7 @@ void LeafOperator<Real>::complete(Field<T> p) const {
   kernels::for_each_tile("octomg::average_up", launch_, junctions_.list(),
                          kernels::AverageUp<Real, T>{matrix_, p});
   faces_.deliver<T>(InTiles<T>{p});
-  if (direct_ || (couplings_ != nullptr && couplings_->interfaces)) grid_.share().refresh(p.leaves);
+  if (has_more_fluxes()) grid_.share().refresh(p.leaves);
 }
 
 template <class Real>
@@ -53,8 +55,7 @@ void LeafOperator<Real>::apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) 
   if (direct_)
     for_leaves("octomg::direct_junctions", kernels::AddDirectJunctions<Real, T>{matrix_, p, q, 1});
   if (couplings_ != nullptr) couplings_->add_to<T>(p.leaves, 1 / unit_, q.leaves, sums());
-  if (direct_ || (couplings_ != nullptr && couplings_->interfaces))
-    for_leaves("octomg::dot", kernels::Dot<T>{p, q, sums()});
+  if (has_more_fluxes()) for_leaves("octomg::dot", kernels::Dot<T>{p, q, sums()});
   add_up(total);
 }
 
@@ -71,18 +72,23 @@ template <class Out>
 ResidualSums LeafOperator<Real>::true_residual(const CellField& x, const Array<const double>& b,
                                                double scale, Field<Out> r) const {
   const Field<double> solution = with_means(x);
-  if (amended_rhs_.size() > 0) detail::copy(amended_rhs_, b);
-  if (couplings_ != nullptr) couplings_->add_to<double>(x.data(), -1, amended_rhs_.data());
-  if (direct_) {
-    for_leaves("octomg::direct_junctions",
-               kernels::AddDirectJunctions<Real, double>{
-                   matrix_, solution, leaf_field(amended_rhs_.data(), grid_), -unit_});
+  kernels::TrueResidual<Real, Out> kernel{matrix_, solution, leaf_field(b.data(), grid_), r, scale,
+                                          unit_,   sums()};
+  if (pulled_rhs_) {
+    couplings_->add_pulls<double>(x.data(), -1, pulled_rhs_->take(b.data()), true);
+    kernel.b = pulled_rhs_->with(b.data());
+    kernel.places = pulled_rhs_->places();
+  } else if (has_more_fluxes()) {
+    detail::copy(amended_rhs_, b);
+    if (couplings_ != nullptr) couplings_->add_to<double>(x.data(), -1, amended_rhs_.data());
+    if (direct_) {
+      for_leaves("octomg::direct_junctions",
+                 kernels::AddDirectJunctions<Real, double>{
+                     matrix_, solution, leaf_field(amended_rhs_.data(), grid_), -unit_});
+    }
+    kernel.b.leaves = amended_rhs_.data();
   }
-  const double* const rhs = amended_rhs_.size() > 0 ? amended_rhs_.data() : b.data();
-  const Sums total =
-      sums_after("octomg::true_residual",
-                 kernels::TrueResidual<Real, Out>{matrix_, solution, leaf_field(rhs, grid_), r,
-                                                  scale, unit_, sums()});
+  const Sums total = sums_after("octomg::true_residual", kernel);
   return {std::sqrt(total.first), total.second};
 }
 

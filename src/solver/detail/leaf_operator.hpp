@@ -3,6 +3,7 @@
 
 #include "octomg/hierarchy/detail/hierarchy.hpp"
 #include "octomg/kernels/vector_updates.hpp"
+#include "octomg/solver/detail/linked_copy.hpp"
 #include "octomg/solver/detail/right_hand_side.hpp"
 #include "octomg/solver/detail/workspace.hpp"
 
@@ -79,6 +80,10 @@ class LeafOperator {
 
  private:
   void add_up(Sums* total) const;
+  /// Whether some terms join cells that the stencils do not.
+  bool has_more_fluxes() const {
+    return direct_ || (couplings_ != nullptr && couplings_->interfaces);
+  }
   /// Gives p all that the operator reads besides this rank's leaves.
   template <class T>
   void complete(Field<T> p) const;
@@ -94,7 +99,10 @@ class LeafOperator {
   Array<Sums> tile_sums_, run_sums_, total_;
   mutable std::vector<Sums> total_on_host_{1};
   Array<double> means_;
-  CellField amended_rhs_;  ///< b, less the terms of A·x that the stencils do not hold
+  // b, less the terms of A·x that the stencils do not hold: all of it, or else the tiles with
+  // pulls.
+  CellField amended_rhs_;
+  std::optional<LinkedCopy> pulled_rhs_;
 };
 
 extern template class LeafOperator<float>;
