@@ -18,7 +18,8 @@ struct Costs {
   static constexpr double projection = 26;
   static constexpr double cut = 29;           ///< in a tile that a wall crosses
   static constexpr double coefficients = 21;  ///< in a tile that needs its own
-  static constexpr double couplings = 13;     ///< with free sides, floating conductors or materials
+  static constexpr double pulls = 7;          ///< with free sides or floating conductors
+  static constexpr double interfaces = 13;
   static constexpr double aggregation = 32;
   // For each link that a surface crosses, and not for each cell.
   static constexpr double held_link = 180;
@@ -135,15 +136,14 @@ MemoryEstimate::MemoryEstimate(const io::Case& settings, Problem problem, const 
       problem_(std::move(problem)),
       image_(image),
       is_double_(settings.solver.precision == Precision::double_) {
-  const bool has_couplings = !problem_.materials.empty() ||
-                             std::any_of(problem_.boundary.begin(), problem_.boundary.end(),
-                                         [](const Boundary& side) { return side.is_free; }) ||
-                             std::any_of(problem_.solids.begin(), problem_.solids.end(),
-                                         [](const Solid& solid) { return solid.floating; });
+  const bool has_pulls = std::any_of(problem_.boundary.begin(), problem_.boundary.end(),
+                                     [](const Boundary& side) { return side.is_free; }) ||
+                         std::any_of(problem_.solids.begin(), problem_.solids.end(),
+                                     [](const Solid& solid) { return solid.floating; });
   plain_bytes_ = Costs::plain + (is_double_ ? Costs::in_double : 0) +
                  (settings.velocity ? Costs::projection : 0) +
-                 (has_couplings ? Costs::couplings : 0) + (problem_.alpha.constant() ? 0 : 8) +
-                 (image != nullptr ? 8 : 0);
+                 (problem_.materials.empty() ? (has_pulls ? Costs::pulls : 0) : Costs::interfaces) +
+                 (problem_.alpha.constant() ? 0 : 8) + (image != nullptr ? 8 : 0);
 }
 
 Index MemoryEstimate::most_cells() const { return cells_that_fit(ranks_, plain_bytes_); }

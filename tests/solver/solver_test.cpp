@@ -199,6 +199,13 @@ TEST(Pace, GivesUpTheSawtoothOnlyWhenTwoIterationsGainLittle) {
   EXPECT_EQ(next_pace(Pace::careful, {0.1, 0.05, 0.03, 1e-4}), Pace::careful);
 }
 
+TEST(Solver, DoesNotBlameTheMediumForFreeSides) {
+  const std::vector<double> charged_sphere{1.6e-4, 6.4e-5, 2.2e-5};  // at 256³
+  EXPECT_TRUE(detail::is_too_slow(charged_sphere, false, false));
+  EXPECT_FALSE(detail::is_too_slow(charged_sphere, false, true));
+  EXPECT_TRUE(detail::is_too_slow({0.1, 0.06, 0.03}, false, true));
+}
+
 TEST(Pace, SearchesForStepsOnceAnIterationGainsLessThanTwentyfold) {
   using detail::next_pace;
   using detail::Pace;

@@ -45,7 +45,8 @@ bool ConjugateGradients<Real, T>::solve(const LinearSystem<Real, T>& system,
     ++result.iterations;
     status = rule.judge(v.r, recurrence);
     gives_up = !status && system.has_fallback && result.iterations < options_.max_iterations &&
-               is_too_slow(result.history, rule.is_near_its_aim(result.history.back()));
+               is_too_slow(result.history, rule.is_near_its_aim(result.history.back()),
+                           a.has_free_sides());
     if (options_.on_iteration) options_.on_iteration(result.iterations, result.history.back());
     grid_.ranks().check_in();  // that may have thrown
   }

@@ -31,6 +31,7 @@ class LeafOperator {
   /// r −= A·z. Only where the stencils are all of the operator.
   ResidualSums update_residual(Field<Real> z, Field<Real> r) const;
   bool is_all_stencils() const { return !direct_ && couplings_ == nullptr; }
+  bool has_free_sides() const { return couplings_ != nullptr && couplings_->free_sides; }
 
   /// r = scale·(b − A·x), evaluated in double.
   template <class Out>

@@ -57,6 +57,14 @@ bool is_tangled(const Hierarchy<Real>& hierarchy, const Splitting<Real>& splitti
   return (splitting.has_aggregates(node.parent) ? tangled & above : tangled) != 0;
 }
 
+/// On a plain grid free sides alone set the rate of convergence, and a sweep less does as well.
+template <class Real>
+Options no_finer_than_needed(const Hierarchy<Real>& hierarchy, Options options) {
+  if (hierarchy.is_plain() && hierarchy.couplings() != nullptr && hierarchy.couplings()->free_sides)
+    options.sweeps = std::max(options.sweeps - 1, 1);
+  return options;
+}
+
 }  // namespace
 
 template <class Real>
@@ -72,9 +80,11 @@ Multigrid<Real>::Multigrid(const Hierarchy<Real>& hierarchy, const Options& opti
     below_seams_.emplace(hierarchy, options, level);
   }
   symmetric_ = prepared(hierarchy.grid(), plan_cycle(levels_, options));
-  if (has_sawtooth(options))
-    sawtooth_ =
-        prepared(hierarchy.grid(), plan_sawtooth(levels_, options, hierarchy.has_slivers()));
+  if (has_sawtooth(options)) {
+    sawtooth_ = prepared(
+        hierarchy.grid(),
+        plan_sawtooth(levels_, no_finer_than_needed(hierarchy, options), hierarchy.has_slivers()));
+  }
   Plan& usual = sawtooth_ ? *sawtooth_ : symmetric_;
   if (launch_.simd) usual.fronts = CycleFronts(hierarchy, levels_, usual.steps, limits);
 }

@@ -25,10 +25,13 @@ inline Pace next_pace(Pace last, const std::vector<double>& history) {
   return fell_fivefold(1) ? Pace::fast : Pace::steady;
 }
 
-/// Whether the tiles' coarse levels fit the medium so badly that aggregation should take over.
-inline bool is_too_slow(const std::vector<double>& history, bool is_nearly_done) {
+/// Whether the tiles' coarse levels fit the medium so badly that aggregation should take over. Free
+/// sides slow any cycle, since none holds the space beyond them.
+inline bool is_too_slow(const std::vector<double>& history, bool is_nearly_done,
+                        bool has_free_sides) {
   const std::size_t count = history.size();
-  return count >= (is_nearly_done ? 12 : 3) && 8 * history.back() > history[count - 3];
+  return count >= (is_nearly_done ? 12 : 3) &&
+         (has_free_sides ? 4 : 8) * history.back() > history[count - 3];
 }
 
 }  // namespace octomg::detail
