@@ -10,6 +10,7 @@ from pathlib import Path
 from bench.against_release import ROOT, median, run
 
 GAUSSIAN = '[equation]\nsource = "exp(-((x-.5)^2 + (y-.5)^2 + (z-.5)^2) / 0.01)"\n'
+CUBE = '[[solid]]\nlevel_set = "max(abs(x-.5), abs(y-.5), abs(z-.5)) - .25"\ndirichlet = 1\nrefine = 2\n'
 DRIVEN = "[boundary]\nx_min = { dirichlet = 0 }\nx_max = { dirichlet = 1 }\n"
 
 
@@ -49,8 +50,10 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=15)
     args = parser.parse_args()
     program = (args.build / "octomg").resolve()
-    bodies = {"Gaussian": GAUSSIAN, "sphere": sphere((0.5, 0.5, 0.5), 0.25, "dirichlet = 1")}
-    for (name, body), cells in itertools.product(bodies.items(), (64, 128, 256)):
+    ball = sphere((0.5, 0.5, 0.5), 0.25, "dirichlet = 1")
+    cases = [("Gaussian", GAUSSIAN, cells) for cells in (64, 128, 256)]
+    cases += [("sphere", ball, cells) for cells in (64, 128, 256)] + [("refined cube", CUBE, 64)]
+    for name, body, cells in cases:
         sides = ("free = true", "dirichlet = 0")
         texts = [f"{body}[boundary]\nall = {{ {side} }}\n" for side in sides]
         compare(program, f"{name}, free over fixed sides", cells, texts, args.repeats)

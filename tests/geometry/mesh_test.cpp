@@ -61,6 +61,25 @@ TEST(Mesh, KeepsItsSignsOnLatticesCoarserThanItself) {
   }
 }
 
+TEST(Mesh, TakesNoSignFromAcrossASurfaceThatAPointAlmostTouches) {
+  std::mt19937 random(3);
+  std::uniform_real_distribution<double> unit(0, 1);
+  std::vector<Vec3> points(2000);
+  for (int n = 0; n < 2000; ++n) points[n] = to_vec3({n % 10, n / 10 % 10, n / 100}) / 10;
+  for (const double half : {1e-4, 0.004, 0.03, 0.1 - 1e-9, 0.1 + 1e-9, 0.2}) {
+    const Vec3 upper{0.31, 0.3 + 1e-7, half};
+    const MeshDistance mesh(subdivided(box_mesh(upper * -1, upper), 3));
+    for (const double most : {0, 2, 90}) {
+      const Vec3 degrees{most * unit(random), most * unit(random), most * unit(random)};
+      const Pose pose = Pose::from_degrees(degrees, {0.5, 0.5, 0.9});
+      std::vector<double> exact = placed(box(upper * -1, upper), pose).evaluate(points);
+      for (double& value : exact) value = std::clamp(value, -0.15, 0.15);
+      EXPECT_LT(largest_difference(placed(mesh.level_set(), pose).evaluate(points, 0.15), exact),
+                1e-14);
+    }
+  }
+}
+
 TEST(Mesh, FindsTheNearestOfAnyNumberOfTrianglesInAnyUnits) {
   std::mt19937 random(7);
   const auto draw = [&] {
