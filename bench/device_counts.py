@@ -21,6 +21,11 @@ SOLVES = {
     "256": ["problem=dirichlet", "level=5"],
     "tank": ["problem=tank", "grid=sphere", "level=3"],
 }
+FORMULAS = """
+grid.cells = [128, 128, 128]
+equation.source = "sin(3*x) * y"
+boundary.all.dirichlet = "x * z"
+"""
 FUNCTOR = re.compile(r"(?:InScratchForm<|WithSplitCells<)*(\w+)")
 
 
@@ -102,9 +107,19 @@ def flow_events(options: argparse.Namespace) -> tuple[Counter[str], int]:
     return late - early, last - first
 
 
+def copied_bytes(options: argparse.Namespace) -> float:
+    """For each cell, those that cross to or from the device in a 128^3 run with formulas."""
+    with tempfile.NamedTemporaryFile("w", suffix=".toml") as case:
+        case.write(FORMULAS)
+        case.flush()
+        trace, report = traced(options, "octomg", "solve", case.name, "--report", "-")
+    copies = (entry for entry in trace if entry.get("event") in ("to_device", "to_host"))
+    return float(sum(entry["bytes"] for entry in copies) / report["leaf_cells"])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="+", choices=[*SOLVES, "flow"])
+    parser.add_argument("runs", nargs="+", choices=[*SOLVES, "flow", "copies"])
     parser.add_argument("--build", type=Path, default=ROOT / "build-cuda-check")
     parser.add_argument("--ptxrun", type=Path, default=ROOT.parent / "shared/ptxrun/ptxrun")
     parser.add_argument("--set", action="append", default=[], help="a key of the flow's case")
@@ -112,6 +127,8 @@ def main() -> None:
     for name in options.runs:
         if name == "flow":
             print(f"a flow step: {describe(*flow_events(options))}")
+        elif name == "copies":
+            print(f"{copied_bytes(options):.2f} bytes a cell cross to or from the device")
         else:
             count_solve(options, name)
 

@@ -45,6 +45,11 @@ def test_waits_in_a_setup_are_few_and_do_not_grow():
 
 
 @counted
+def test_formulas_and_sides_stay_on_the_device():
+    assert 0 < device_counts.copied_bytes(options()) <= 2
+
+
+@counted
 def test_a_flow_step_waits_and_allocates_little():
     events, steps = device_counts.flow_events(options())
     assert 10 < events["synchronisations"] / steps <= 150
