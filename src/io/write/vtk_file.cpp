@@ -30,8 +30,6 @@ struct Counts {
   }
 };
 
-enum class Packing : std::uint8_t { none, runs, thorough };
-
 /// An array that is produced a tile at a time, so that it is never whole in memory.
 struct DataArray {
   using Fill = std::function<void(std::size_t tile, unsigned char* out)>;
@@ -41,7 +39,7 @@ struct DataArray {
   std::size_t item_bytes;
   /// For the tiles from `first` to before `last`. Any thread may call what it returns.
   std::function<Fill(std::size_t first, std::size_t last)> load;
-  Packing packing = Packing::runs;
+  bool compresses = true;
 
   std::size_t start_of(std::size_t tile) const { return (*before)[tile] * item_bytes; }
   std::size_t bytes() const { return before->back() * item_bytes; }
@@ -87,7 +85,7 @@ DataArray array_of(const Snapshot& s, const Counts& counts, const std::string& s
 template <std::size_t Components, class T>
 DataArray cell_data(const Snapshot& s, const Counts& counts, const SnapshotField& field) {
   DataArray array = empty_array<std::array<T, Components>>(counts, "CellData", field.name);
-  array.packing = field.compresses ? Packing::runs : Packing::none;
+  array.compresses = field.compresses;
   array.load = [&s, &field](std::size_t first, std::size_t last) {
     std::vector<int> numbers;
     for (std::size_t tile = first; tile < last; ++tile) numbers.push_back(s.tiles[tile].number);
@@ -127,8 +125,7 @@ std::vector<DataArray> arrays_of(const Snapshot& s, const Counts& counts) {
       array_of(s, counts, "Cells", "connectivity", corners),
       array_of(s, counts, "Cells", "offsets", end),
       array_of(s, counts, "Cells", "types", [](auto...) { return std::array{vtk_voxel}; })};
-  arrays[1].packing = Packing::thorough;  // corners repeat only in short pieces
-  arrays[2].packing = Packing::none;      // offsets shrink by a third at most, and very slowly
+  arrays[2].compresses = false;  // offsets shrink by a third at most, and very slowly
   for (const SnapshotField& field : s.fields) {
     with_type(field.stored, [&](auto type) {
       using T = decltype(type);
@@ -176,8 +173,7 @@ std::future<Bytes> compress_block(const DataArray& array, std::size_t block) {
     for (std::size_t tile = first; tile < last; ++tile)
       fill(tile, &raw[array.start_of(tile) - array.start_of(first)]);
     const unsigned char* const bytes = &raw[start - array.start_of(first)];
-    if (array.packing == Packing::runs) return deflated_runs(bytes, size);
-    return deflated(bytes, size, array.packing == Packing::thorough ? 1 : 0);
+    return array.compresses ? deflated_runs(bytes, size) : deflated(bytes, size, 0);
   });
 }
 
