@@ -66,6 +66,7 @@ std::vector<SidePatch> find_patches(const Discretization& discrete,
 struct SidePart {
   std::vector<SidePatch> patches;
   Index first = 0, count = 0;
+  Array<SidePatch> on_device;
   Function a;
 
   std::vector<Reach> reaches(const GridView& grid) const {
@@ -119,7 +120,7 @@ void make_links(const Discretization& discrete, const RoughLinks& rough, const S
                 const Array<Link>& links, Findings<Fault> faults) {
   const int side = part.patches[0].side;
   const GridView grid = discrete.grid.view();
-  const auto patches = to_device("boundary_patches", part.patches);
+  const Array<SidePatch> patches = part.on_device;
   const auto points = uninitialized<Vec3>("points", part.count);
   const auto values_of = [&](const Function& f) {
     auto values = uninitialized<double>("boundary_values", part.count);
@@ -194,7 +195,8 @@ BoundaryLinks boundary_links(const Discretization& discrete, const RoughLinks& r
   BoundaryLinks made;
   std::array<SidePart, 6> parts;
   Index count = 0;
-  for (SidePatch patch : find_patches(discrete, hidden_faces)) {
+  std::vector<SidePatch> patches = find_patches(discrete, hidden_faces);
+  for (SidePatch& patch : patches) {
     patch.first = std::exchange(count, count + patch.count());
     made.patches.push_back(patch);
     SidePart& part = parts[patch.side];
@@ -202,7 +204,12 @@ BoundaryLinks boundary_links(const Discretization& discrete, const RoughLinks& r
     patch.first = std::exchange(part.count, part.count + patch.count());
     part.patches.push_back(patch);
   }
+  const auto on_device = to_device("boundary_patches", patches);
+  Index first_patch = 0;
   for (int side = 0; side < 6; ++side) {
+    const Index last_patch = first_patch + length(parts[side].patches);
+    parts[side].on_device = Kokkos::subview(
+        on_device, std::make_pair(std::exchange(first_patch, last_patch), last_patch));
     const Boundary& boundary = discrete.problem.boundary[side];
     const bool decays = boundary.is_free && discrete.grid.ranks().any(parts[side].count > 0);
     parts[side].a = decays ? rate_of_decay(discrete, side, parts[side]) : boundary.a;
