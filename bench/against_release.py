@@ -36,8 +36,6 @@ velocity = [0, 0, 1]
 z_min = { velocity = [0, 0, 1] }
 z_max = { velocity = [0, 0, 1] }
 [flow]
-frames = 10
-fps = 200
 cfl = 1
 """
 
@@ -72,7 +70,10 @@ def against(ours: Path, other: Path, repeats: int) -> None:
         "process": lambda r: r["seconds"],
     }
     cases = {"uniform 256^3": f"[grid]\ncells = [256, 256, 256]\n{HELD}"}
-    cases |= {"sphere tank 4-6": tank(SPHERE), "star tank 4-6": tank(STAR), "sphere scene": SCENE}
+    cases |= {"sphere tank 4-6": tank(SPHERE), "star tank 4-6": tank(STAR)}
+    # Each frame ends with a solve for the forces, so a single long one times the steps alone.
+    cases |= {"sphere scene, ten frames": f"{SCENE}frames = 10\nfps = 200\n"}
+    cases |= {"sphere scene, one long frame": f"{SCENE}frames = 1\nfps = 10\n"}
     for name, text in cases.items():
         pairs = [(run(ours, text), run(other, text)) for _ in range(repeats)]
         own, theirs = ([pair[n] for pair in pairs] for n in (0, 1))
