@@ -10,7 +10,12 @@ from pathlib import Path
 from bench.against_release import ROOT, median, run
 
 GAUSSIAN = '[equation]\nsource = "exp(-((x-.5)^2 + (y-.5)^2 + (z-.5)^2) / 0.01)"\n'
-CUBE = '[[solid]]\nlevel_set = "max(abs(x-.5), abs(y-.5), abs(z-.5)) - .25"\ndirichlet = 1\nrefine = 2\n'
+CUBE = """
+[[solid]]
+level_set = "max(abs(x-.5), abs(y-.5), abs(z-.5)) - .25"
+dirichlet = 1
+refine = 2
+"""
 DRIVEN = "[boundary]\nx_min = { dirichlet = 0 }\nx_max = { dirichlet = 1 }\n"
 
 

@@ -30,7 +30,7 @@ std::vector<Link> sorted_by_tile(const std::vector<Link>& links, const Grid& gri
   return sorted;
 }
 
-std::vector<LinkRun> runs_of(const std::vector<Link>& links) {
+std::vector<LinkRun> cut_into_runs(const std::vector<Link>& links) {
   std::vector<LinkRun> runs;
   for (Index n = 0; n < length(links); ++n) {
     const auto tile = static_cast<int>(links[n].cell / tile_cells);
@@ -82,7 +82,7 @@ LinkTable::LinkTable(const std::vector<Link>& found, const BoundaryLinks& on_sid
   const std::vector<Link> own = sorted_by_tile(found, grid);
   has_faceless =
       std::any_of(own.begin(), own.end(), [](const Link& link) { return link.side == no_face; });
-  std::vector<LinkRun> runs = runs_of(own);
+  std::vector<LinkRun> runs = cut_into_runs(own);
   for (int n = 0; n < length(patches); ++n)
     runs.push_back(
         {length(own) + patches[n].first, patches[n].tile, patches[n].count(), patches[n].side, n});
