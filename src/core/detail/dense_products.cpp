@@ -27,8 +27,7 @@ void multiply_rows(const Array<double>& matrix, const Array<double>& x, const Ar
       });
 }
 
-/// In blocks of 3 × 3, so that each load serves three
-/// products.
+/// In blocks of 3 × 3, so that each load serves three products.
 void multiply_by_transpose(const Array<double>& a, const Array<double>& b, Index count,
                            const Array<double>& out) {
   const Index width = length(a) / count;

@@ -96,8 +96,8 @@ LinkTable::LinkTable(const std::vector<Link>& found, const BoundaryLinks& on_sid
     if (run.patch >= 0) patches[run.patch].first = starts.back();
     starts.push_back(starts.back() + run.count);
     run_owners.push_back(static_cast<std::int16_t>(run.owner));
-    if (std::exchange(by_tile[run.tile + 1], by_tile[run.tile + 1] + run.count) == 0)
-      linked.push_back(run.tile);
+    by_tile[run.tile + 1] += run.count;
+    if (linked.empty() || linked.back() != run.tile) linked.push_back(run.tile);
   }
   std::partial_sum(by_tile.begin(), by_tile.end(), by_tile.begin());
   tiles = TileSet(linked);

@@ -48,8 +48,7 @@ struct PyramidView {
                     Int3{1, 1, 1}.with(axis, 0);
     const auto along = [&](int n) { return lesser(at[n] >> (depth + 1), 7); };
     const Int3 cell{along(0), along(1), along(2)};
-    const Vec3 offset =
-        to_vec3(at - cell * (2 << depth)) * (depth == 1 ? 0.25 : 0.5 / (1 << depth));
+    const Vec3 offset = to_vec3(at - cell * (2 << depth)) * (0.5 / (1 << depth));
     const double low = on_plane(values, axis, cell, offset);
     return offset[axis] == 0
                ? low

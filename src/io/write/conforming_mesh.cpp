@@ -8,8 +8,6 @@ namespace {
 
 constexpr std::uint8_t tetrahedron = 10, voxel = 11, pyramid = 14;
 
-constexpr std::array voxel_nodes{0, 1, 9, 10, 81, 82, 90, 91};
-
 using Three = std::array<int, 3>;
 
 Three moved(Three place, int axis, int by) {
@@ -27,13 +25,8 @@ void for_lattice(const Three& low, const Three& high, int step, const F& f) {
   }
 }
 
-/// Calls f with each cell's place in its tile, and its number there.
-template <class F>
-void for_cells(const Three& cells, const F& f) {
-  for_lattice({}, {cells[0] - 1, cells[1] - 1, cells[2] - 1}, 1, [&](const Three& at) {
-    f(at, static_cast<std::int16_t>(at[0] + 8 * at[1] + 64 * at[2]));
-  });
-}
+/// On the 17³ lattice of half a tile's cells.
+int half_node_of(const Three& at) { return at[0] + 17 * at[1] + 289 * at[2]; }
 
 /// In a tile whose points are `step` apart, which is a power of two.
 int node_of(const Three& place, const Three& low, int step) {
@@ -79,52 +72,40 @@ void ConformingMesh::next_piece(MeshPiece& piece) {
   for_lattice(first, last, 1, [&](const Three& at) { take_points_from(0, at); });
   number_own_points();
 
-  if (halfway_.empty()) {
-    add_voxels(tile.cells);
-  } else {
-    add_cells_beside_finer(tile.cells);
-  }
+  add_cells(tile.cells);
   std::swap(piece, piece_);
 }
 
-void ConformingMesh::add_voxels(const Place& cells) {
-  const int count = cells[0] * cells[1] * cells[2];
-  piece_.corners.resize(8 * count);
-  piece_.elements.resize(count);
-  std::int64_t* corner = piece_.corners.data();
-  MeshPiece::Element* element = piece_.elements.data();
-  for_cells(cells, [&](const Three& at, std::int16_t cell) {
-    const std::int64_t* const first = &nodes_[node_of(at, {}, 1)];
-    for (const int node : voxel_nodes) *corner++ = first[node];
-    *element++ = {cell, voxel, 8};
-  });
-}
-
-void ConformingMesh::add_cells_beside_finer(const Place& cells) {
-  for_lattice({}, cells, 1, [&](const Three& at) {
-    halfway_[2 * (at[0] + 17 * at[1] + 289 * at[2])] = nodes_[node_of(at, {}, 1)];
-  });
-  for_cells(cells, [&](const Three& at, std::int16_t cell) {
+void ConformingMesh::add_cells(const Place& cells) {
+  const bool has_hanging_points = !halfway_.empty();
+  if (has_hanging_points) {
+    for_lattice({}, cells, 1, [&](const Three& at) {
+      halfway_[2 * half_node_of(at)] = nodes_[node_of(at, {}, 1)];
+    });
+  }
+  for_lattice({}, {cells[0] - 1, cells[1] - 1, cells[2] - 1}, 1, [&](const Three& at) {
+    const auto cell = static_cast<std::int16_t>(at[0] + 8 * at[1] + 64 * at[2]);
     const auto is_outermost = [&](int axis) {
       return at[axis] == 0 || at[axis] == cells[axis] - 1;
     };
-    if (is_outermost(0) || is_outermost(1) || is_outermost(2)) {
-      if (add_cut_cell(at, cell)) return;
-    }
-    const std::int64_t* const first = &nodes_[node_of(at, {}, 1)];
-    for (const int node : voxel_nodes) piece_.corners.push_back(first[node]);
+    const bool may_be_cut =
+        has_hanging_points && (is_outermost(0) || is_outermost(1) || is_outermost(2));
+    if (may_be_cut && add_cut_cell(at, cell)) return;
+    const std::int64_t* const n = &nodes_[node_of(at, {}, 1)];
+    piece_.corners.insert(piece_.corners.end(),
+                          {n[0], n[1], n[9], n[10], n[81], n[82], n[90], n[91]});
     piece_.elements.push_back({cell, voxel, 8});
   });
 }
 
 /// Returns false if no point hangs on the cell. If any does, one does at the middle of an edge.
 bool ConformingMesh::add_cut_cell(const Place& at, std::int16_t cell) {
-  const std::int64_t* const first = &halfway_[2 * (at[0] + 17 * at[1] + 289 * at[2])];
+  const std::int64_t* const first = &halfway_[2 * half_node_of(at)];
   std::array<std::int64_t, 27> around{};
   std::uint32_t present = 0;
   for_lattice({}, {2, 2, 2}, 1, [&](const Three& half) {
     const int n = half[0] + 3 * half[1] + 9 * half[2];
-    around[n] = first[half[0] + 17 * half[1] + 289 * half[2]];
+    around[n] = first[half_node_of(half)];
     present |= std::uint32_t{around[n] >= 0} << n;
   });
   if (std::bitset<27>(present).count() == 8) return false;
@@ -195,7 +176,7 @@ void ConformingMesh::take_points_of(std::size_t other) {
 
 int ConformingMesh::halfway_node(const Place& place) const {
   if (((place[0] | place[1] | place[2]) & (step_ / 2 - 1)) != 0) return -1;
-  return (place[0] - low_[0] + 17 * (place[1] - low_[1]) + 289 * (place[2] - low_[2])) >>
+  return half_node_of({place[0] - low_[0], place[1] - low_[1], place[2] - low_[2]}) >>
          __builtin_ctz(step_ / 2);
 }
 

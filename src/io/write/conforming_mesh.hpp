@@ -63,8 +63,7 @@ class ConformingMesh {
   void number_own_points();
   std::int64_t new_point(const Place& place);
   std::int64_t point_at(const Place& place) const;  ///< or −1
-  void add_voxels(const Place& cells);
-  void add_cells_beside_finer(const Place& cells);
+  void add_cells(const Place& cells);
   bool add_cut_cell(const Place& at, std::int16_t cell);
   void points_along(const Place& from, int axis, int length,
                     std::vector<std::int64_t>& chain) const;
