@@ -102,7 +102,8 @@ double modelled_bytes(const Solver& solver, const Options& options) {
     double sum = 0;
     for (const int tile : tiles) {
       const kernels::TileStencil<float>& stencil = hierarchy.stencils()[tile];
-      sum += traffic.fields + (stencil.slot >= 0 && !stencil.is_shared ? traffic.coefficients : 0);
+      sum +=
+          traffic.fields + (stencil.has_record() && !stencil.is_shared ? traffic.coefficients : 0);
     }
     return sum;
   };

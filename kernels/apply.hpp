@@ -2,7 +2,7 @@
 #pragma once
 
 #include "octomg/kernels/forms/family_scratch.hpp"
-#include "octomg/kernels/stencil.hpp"
+#include "octomg/kernels/vector_updates.hpp"
 
 namespace octomg::kernels {
 
@@ -63,12 +63,14 @@ OCTOMG_INLINE void store_residuals(const Team& team, const Matrix<Real>& matrix,
   });
 }
 
-/// r −= A·z, with each tile's r·r and Σ r.
-template <class Real>
-struct UpdateResidual {
+/// x += unscale·z and r −= A·z, with each tile's r·r and Σ r.
+template <class Real, class Solution>
+struct Correct {
   using Value = Real;
   Matrix<Real> matrix;
+  TileField<Solution> x;
   TileField<Real> z, r;
+  double unscale;
   Sums<double>* sums;
 
   template <class Team>
@@ -78,6 +80,7 @@ struct UpdateResidual {
                     [&](auto row, const auto& a, const auto& halo, int phase) {
                       return row.load(out, phase) - multiply(row, a, halo, phase);
                     });
+    AddScaled<Real, Solution>{x, z, unscale}(team, tile);
   }
 
   OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, z); }
@@ -86,6 +89,7 @@ struct UpdateResidual {
   void reads(Lookahead& ahead, int tile) const {
     ahead.cells(z[tile]);
     ahead.cells(r[tile]);
+    ahead.cells(x[tile]);
     ahead.halo(matrix.topology, z, tile);
     ahead.stencil(matrix, tile);
   }

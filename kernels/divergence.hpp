@@ -38,6 +38,12 @@ struct Divergence {
       });
     });
   }
+
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.faces(velocity + Index{tile} * tile_faces);
+    ahead.cells(out[tile]);
+  }
 };
 
 }  // namespace octomg::kernels

@@ -37,6 +37,13 @@ struct SubtractGradient {
 
   OCTOMG_INLINE void stage(const Stager<Value>& stager) const { stager.tiles(matrix.topology, p); }
 
+  template <class Lookahead>
+  void reads(Lookahead& ahead, int tile) const {
+    ahead.faces(velocity + Index{tile} * tile_faces);
+    ahead.cells(p[tile]);
+    ahead.stencil(matrix, tile);
+  }
+
   /// A block owns the faces inside it and below it, and those above it at the tile's edge.
   template <class Row, class Stencil, class Halo>
   OCTOMG_INLINE static void faces(Row row, const Stencil& a, const Halo& halo, double scale,

@@ -31,8 +31,7 @@ OCTOMG_INLINE void store_in_parent(Row row, const TileNode& node, T* parent,
 
 template <class Row, class T>
 OCTOMG_INLINE auto load_from_parent(Row row, const TileNode& node, const T* parent) {
-  const T* const octant = parent + octant_offset(phase_of(node.at));
-  return row.gather([&](Int3 block) { return octant[cell_index(block)]; });
+  return row.load_above(parent + octant_offset(phase_of(node.at)));
 }
 
 /// Sets the inner cells above a tile to its block means. Runs on the tiles with a T-junction

@@ -69,6 +69,7 @@ using UnevenRange = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>
                                         Kokkos::Schedule<Kokkos::Dynamic>>;
 using HostRange = Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>;
 using Teams = Kokkos::TeamPolicy<ExecutionSpace>;
+using UnevenTeams = Kokkos::TeamPolicy<ExecutionSpace, Kokkos::Schedule<Kokkos::Dynamic>>;
 using Member = Teams::member_type;
 
 constexpr int warp_lanes = 32;
@@ -117,6 +118,14 @@ OCTOMG_INLINE constexpr T greater(T a, T b) {
 template <class T>
 OCTOMG_INLINE constexpr T clamped(T value, T low, T high) {
   return lesser(greater(value, low), high);
+}
+
+/// Asks a CPU for a cache line.
+OCTOMG_INLINE void prefetch([[maybe_unused]] const void* address) {
+#if OCTOMG_HAS_SIMD
+  __builtin_prefetch(address);
+  asm volatile("");  // or GCC takes the callers for functions without effect, and drops them
+#endif
 }
 
 OCTOMG_INLINE bool is_finite(double value) { return fabs(value) <= 1.7976931348623157e308; }

@@ -40,7 +40,7 @@ struct ProlongFromZero {
     const Real* const rhs = b[tile];
     Real* const out = u[tile];
     team.with_stencil(matrix, tile, [&](const auto a) {
-      team.for_rows([&](auto row) {
+      team.for_rows(a, [&](auto row) {
         const auto centre = coarse.centre(row);
         typename decltype(row)::Pack fall[6];
         unrolled<6>([&](int side) { fall[side] = centre - coarse.across(row, side); });
@@ -66,6 +66,7 @@ struct ProlongFromZero {
     ahead.cells(b[tile], red);
     ahead.stencil(matrix, tile, red);
     ahead.flags(matrix, tile);
+    ahead.coarse_halo(matrix.topology, u, tile);
   }
 };
 

@@ -34,7 +34,7 @@ struct Smooth {
     T* const out = u[tile];
     team.with_stencil(matrix, tile, [&](const auto a) {
       team.template with_halo<Colour>(matrix.topology, a, u, tile, [&](const auto& halo) {
-        team.for_rows([&](auto row) {
+        team.for_rows(a, [&](auto row) {
           row.template store_phases<Colour>(
               out, [&](int phase) { return relaxed(row, a, halo, rhs, omega, phase); });
         });

@@ -13,6 +13,11 @@ constexpr int active_flag = 0;  ///< bit active_flag + phase: the cell has a row
 constexpr int mean_flag = 8;    ///< bit mean_flag + phase: the cell counts in its block's mean
 constexpr int held_flag = 16;   ///< bit held_flag + phase: the cell borders on a Dirichlet value
 
+/// One bit of the word of a cell's block.
+OCTOMG_INLINE bool bit_in(const std::int32_t* by_block, int bit, Int3 cell) {
+  return ((by_block[block_index(block_of(cell))] >> bit) & 1) != 0;
+}
+
 template <class Real>
 struct alignas(64) TileCoefficients {
   Real weight[tile_faces];  ///< w = β·(open area)/h
@@ -21,9 +26,20 @@ struct alignas(64) TileCoefficients {
   Real volume_term[tile_cells];  ///< the part of d that coarsens by the plain sum
   Real extra_by_walls[16];  ///< of a walled tile: d by WalledStencil::walls_met, and zeros to fill
                             ///< the line
+};
 
-  OCTOMG_INLINE bool has(int flag, Int3 cell) const {
-    return ((flags[block_index(block_of(cell))] >> (flag + phase_of(cell))) & 1) != 0;
+/// Stands for the coefficients of a leaf whose faces are closed or have one weight, and which has
+/// no d, as in an image of pores. It takes a fifteenth of their room.
+struct alignas(64) TileMask {
+  std::int32_t inner[tile_blocks], outer[tile_blocks];  ///< a bit for each open face of each cell
+  std::int32_t flags[tile_blocks];
+
+  OCTOMG_INLINE static constexpr int bit(int axis, int phase) { return 8 * axis + phase; }
+
+  OCTOMG_INLINE bool is_open(Int3 cell, int side) const {
+    const int axis = axis_of(side);
+    const bool leaves_block = (cell[axis] & 1) == is_high(side);
+    return bit_in(leaves_block ? outer : inner, bit(axis, phase_of(cell)), cell);
   }
 };
 
@@ -33,11 +49,14 @@ constexpr int empty_slot = -2;    ///< no active cell: no kernel visits the tile
 template <class Real>
 struct alignas(16) TileStencil {
   int slot = empty_slot;
-  Real weight = 0;            ///< of a uniform or walled tile
+  Real weight = 0;            ///< of a uniform, walled or masked tile
   Real extra = 0;             ///< of a uniform tile, where it is all volume term
   bool is_shared = false;     ///< an earlier tile has the same slot, so it is likely to be in cache
   std::uint8_t walls = 0;     ///< by side, if the tile is uniform but for these sides of the domain
   bool has_no_extra = false;  ///< its record's d is zero throughout, as far from the boundary
+  bool is_masked = false;     ///< its slot is among the masks
+
+  OCTOMG_INLINE bool has_record() const { return slot >= 0 && !is_masked; }
 };
 
 /// The stencil of a tile with constant coefficients. Its weights are 1, times a common scale.
@@ -100,6 +119,33 @@ struct WalledStencil {
   }
 };
 
+template <class Value>
+struct MaskedStencil {
+  Value scale;
+  const TileMask* mask;
+
+  template <class Row>
+  OCTOMG_INLINE auto inner(Row row, int axis, int phase) const {
+    return row.flag(mask->inner, TileMask::bit(axis, phase));
+  }
+  template <class Row>
+  OCTOMG_INLINE auto outer(Row row, int axis, int phase) const {
+    return row.flag(mask->outer, TileMask::bit(axis, phase));
+  }
+  template <class Row>
+  OCTOMG_INLINE Value extra(Row /*row*/, int /*phase*/) const {
+    return 0;
+  }
+  template <class Row>
+  OCTOMG_INLINE Value volume_term(Row /*row*/, int /*phase*/) const {
+    return 0;
+  }
+  template <class Row>
+  OCTOMG_INLINE auto flag(Row row, int bit) const {
+    return row.flag(mask->flags, bit);
+  }
+};
+
 template <class Value, class Real>
 struct StoredStencil {
   static constexpr Value scale = 1;
@@ -134,6 +180,7 @@ struct Matrix {
   Topology topology;
   const TileStencil<Real>* stencils;
   const TileCoefficients<Real>* pool;
+  const TileMask* masks;
   int zeros_slot = 0;  ///< all tiles with no d read it in this record, which then stays in cache
 
   OCTOMG_INLINE const TileCoefficients<Real>* extra_of(const TileStencil<Real>& stencil) const {
@@ -146,27 +193,37 @@ struct Matrix {
     const TileStencil<Real> stencil = stencils[tile];
     if (stencil.slot < 0) {
       f(UniformStencil<Value>{stencil.weight, stencil.extra});
+    } else if (stencil.is_masked) {
+      f(MaskedStencil<Value>{stencil.weight, masks + stencil.slot});
     } else {
       f(StoredStencil<Value, Real>{pool + stencil.slot, extra_of(stencil)});
     }
   }
 
+  /// Of a tile that has a slot.
+  OCTOMG_INLINE const std::int32_t* flags_of(const TileStencil<Real>& stencil) const {
+    return stencil.is_masked ? masks[stencil.slot].flags : pool[stencil.slot].flags;
+  }
+
   // One value at a time, for set-up.
   OCTOMG_INLINE Real weight(CellAt cell, int side) const {
     const TileStencil<Real>& stencil = stencils[cell.tile];
-    return stencil.slot < 0 ? stencil.weight : pool[stencil.slot].weight[face_of(cell.at, side)];
+    if (stencil.has_record()) return pool[stencil.slot].weight[face_of(cell.at, side)];
+    return !stencil.is_masked || masks[stencil.slot].is_open(cell.at, side) ? stencil.weight : 0;
   }
   OCTOMG_INLINE Real extra(CellAt cell) const {
     const TileStencil<Real>& stencil = stencils[cell.tile];
-    return stencil.slot < 0 ? stencil.extra : pool[stencil.slot].extra[cell_index(cell.at)];
+    return stencil.has_record() ? pool[stencil.slot].extra[cell_index(cell.at)] : stencil.extra;
   }
   OCTOMG_INLINE Real volume_term(CellAt cell) const {
     const TileStencil<Real>& stencil = stencils[cell.tile];
-    return stencil.slot < 0 ? stencil.extra : pool[stencil.slot].volume_term[cell_index(cell.at)];
+    return stencil.has_record() ? pool[stencil.slot].volume_term[cell_index(cell.at)]
+                                : stencil.extra;
   }
   OCTOMG_INLINE bool has(int flag, CellAt cell) const {
-    const int slot = stencils[cell.tile].slot;
-    return slot < 0 ? slot == uniform_slot : pool[slot].has(flag, cell.at);
+    const TileStencil<Real>& stencil = stencils[cell.tile];
+    return stencil.slot < 0 ? stencil.slot == uniform_slot
+                            : bit_in(flags_of(stencil), flag + phase_of(cell.at), cell.at);
   }
 };
 

@@ -1,7 +1,10 @@
 // The coarse values in and around a tile, by block, read in place.
 #pragma once
 
+#include "octomg/kernels/forms/simd_row.hpp"
 #include "octomg/kernels/layout/topology.hpp"
+
+#if OCTOMG_HAS_SIMD
 
 namespace octomg::kernels {
 
@@ -28,17 +31,25 @@ struct CoarseHalo {
 
   template <class Row>
   OCTOMG_INLINE auto centre(Row row) const {
-    return row.gather([&](Int3 block) { return own[cell_index(block)]; });
+    return row.load_above(own);
   }
 
   template <class Row>
   OCTOMG_INLINE auto across(Row row, int side) const {
     const int axis = axis_of(side);
-    return row.gather([&](Int3 block) {
-      const Real* const values = block[axis] == 3 * is_high(side) ? beyond[side] : own;
-      return values[cell_index(block.with(axis, (block[axis] + sign_of(side)) & 3))];
+    if (axis == 0) {
+      const auto next = row.by_lines([&](Int3 line) {
+        return beyond[side][cell_index(line.with(0, 3 - 3 * is_high(side)))] - Vector<Real, 4>{};
+      });
+      return Row::shifted(centre(row), next, is_high(side) != 0);
+    }
+    return row.by_lines([&](Int3 line) {
+      return Row::read_above(line[axis] == 3 * is_high(side) ? beyond[side] : own,
+                             line.with(axis, (line[axis] + sign_of(side)) & 3));
     });
   }
 };
 
 }  // namespace octomg::kernels
+
+#endif

@@ -32,27 +32,40 @@ class Lookahead {
     fields_[field_count_++] = {bytes(colour == black ? tile + half : tile), lines_of<T>(count)};
   }
 
+  /// Counts as a field.
+  void faces(const double* tile) {
+    if (field_count_ < max_fields)
+      fields_[field_count_++] = {bytes(tile), lines_of<double>(tile_faces)};
+  }
+
   template <class Real>
   void stencil(const Matrix<Real>& matrix, int tile, int colour = both_colours) {
     const TileStencil<Real>& stencil = matrix.stencils[tile];
     weights_.lines = lines_of<Real>(tile_faces);
     extra_.lines = lines_of<Real>(colour == both_colours ? tile_cells : tile_cells / 2);
-    if (stencil.slot < 0 || stencil.is_shared) return;
+    if (stencil.is_masked) mask_.first = bytes(matrix.masks + stencil.slot);
+    if (!stencil.has_record() || stencil.is_shared) return;
     weights_.first = bytes(matrix.pool[stencil.slot].weight);
     extra_.first = bytes(matrix.extra_of(stencil)->extra + (colour == black ? tile_cells / 2 : 0));
   }
 
   template <class Real>
   static void flags(const Matrix<Real>& matrix, int tile) {
-    const int slot = matrix.stencils[tile].slot;
-    if (slot >= 0)
-      Span{bytes(matrix.pool[slot].flags), lines_of<std::int32_t>(tile_blocks)}.fetch<1>(0);
+    const TileStencil<Real>& stencil = matrix.stencils[tile];
+    if (stencil.slot >= 0)
+      Span{bytes(matrix.flags_of(stencil)), lines_of<std::int32_t>(tile_blocks)}.fetch<1>(0);
   }
 
   /// What cells of a colour read in those neighbours that are not in cache or on their way there.
   template <int Colour = both_colours, class T>
   void halo(const Topology& topology, const TileField<T>& field, int tile) {
     name_halo<Colour>(topology[tile], field, tile, halo_);
+  }
+
+  /// The parent's cells over a tile and over its neighbours above, where a sibling has not been.
+  template <class T>
+  void coarse_halo(const Topology& topology, const TileField<T>& field, int tile) {
+    name_coarse_halo(topology, field, tile, halo_);
   }
 
   /// Asks for one of Parts equal parts of all that was named.
@@ -63,6 +76,7 @@ class Lookahead {
       weights_.fetch<Parts>(part);
       extra_.fetch<Parts>(part);
     }
+    if (mask_.first != nullptr) mask_.fetch<Parts>(part);
     for (int n = part; n < halo_.count; n += Parts) Span{halo_.first[n], 4}.fetch<1>(0);
   }
 
@@ -100,9 +114,23 @@ class Lookahead {
     });
   }
 
-  static void prefetch(const void* address) {
-    __builtin_prefetch(address);
-    asm volatile("");  // or GCC takes the callers for functions without effect, and drops them
+  template <class T>
+  OCTOMG_FLATTEN [[gnu::noinline]] static void name_coarse_halo(const Topology topology,
+                                                                const TileField<T> field, int tile,
+                                                                HaloPieces& halo) {
+    const TileNode& node = topology[tile];
+    const int octant = phase_of(node.at);
+    const auto name = [&](const T* first) {
+      for (std::size_t n = 0; n < sizeof(T) / 4; ++n)
+        halo.first[halo.count++] = bytes(first) + 256 * n;
+    };
+    for (int side = 0; side < 6; ++side) {
+      const int next = topology[node.parent].neighbour[side];
+      if (next == no_tile || (next > node.parent - 8 && next < node.parent)) continue;
+      name(field[next] + phase_offset(octant));
+    }
+    if (octant != 0) return;
+    for_phases([&](int phase) { name(field[node.parent] + phase_offset(phase)); });
   }
 
   static const char* bytes(const void* address) { return static_cast<const char*>(address); }
@@ -113,6 +141,7 @@ class Lookahead {
   }
 
   Span fields_[max_fields], weights_, extra_;
+  Span mask_{nullptr, lines_of<std::int32_t>(2 * tile_blocks)};  // its faces
   int field_count_ = 0;
   HaloPieces& halo_;
 };

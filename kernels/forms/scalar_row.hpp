@@ -27,6 +27,12 @@ struct ScalarRow {
     cells[phase_offset(phase) + block] = static_cast<T>(value);
   }
 
+  /// The cell that covers the block, in an octant of the parent tile.
+  template <class T>
+  OCTOMG_INLINE Pack load_above(const T* octant) const {
+    return static_cast<Value>(octant[cell_index(block_at(block))]);
+  }
+
   /// Stores f(phase) for the phases of a colour. All come first, so that no load waits for a store.
   template <int Colour = both_colours, class T, class F>
   OCTOMG_INLINE void store_phases(T* cells, const F& f) const {

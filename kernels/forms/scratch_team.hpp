@@ -41,6 +41,12 @@ struct ScratchTeam {
     for_lanes(member, [&](int lane) { rows_of(lane, f); });
   }
 
+  /// The same for the cycle's hottest kernels, where a form may write it out for some stencils.
+  template <class Stencil, class F>
+  OCTOMG_INLINE void for_rows(const Stencil& /*a*/, const F& f) const {
+    for_rows(f);
+  }
+
   /// Calls f(row, sums), and totals the sums in an order that the team's size does not change.
   template <class F>
   OCTOMG_INLINE void sum_rows(Sums<double>& result, const F& f) const {
@@ -58,6 +64,8 @@ struct ScratchTeam {
     const TileStencil<Real> stencil = matrix.stencils[tile];
     if (stencil.slot < 0) {
       f(UniformStencil<Value>{stencil.weight, stencil.extra});
+    } else if (stencil.is_masked) {
+      f(MaskedStencil<Value>{stencil.weight, matrix.masks + stencil.slot});
     } else if (stencil.walls != 0) {
       f(WalledStencil<Value, Real>{stencil.weight, stencil.walls, matrix.pool + stencil.slot});
     } else {

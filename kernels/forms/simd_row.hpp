@@ -69,14 +69,28 @@ struct SimdRow {
       return __builtin_convertvector(raw, Vector<Value, Width>);
   }
 
+  /// Makes each line by line(its first block).
+  template <class F>
+  OCTOMG_INLINE Pack by_lines(const F& line) const {
+    if constexpr (width == 4) {
+      return line(origin());
+    } else {
+      return joined<Value>(line(origin()), line(origin().moved(1, 1)));
+    }
+  }
+
   /// Reads each line from where address(its first block) points.
   template <class F>
   OCTOMG_INLINE Pack read_lines(const F& address) const {
-    if constexpr (width == 4) {
-      return read(address(origin()));
-    } else {
-      return joined<Value>(read<4>(address(origin())), read<4>(address(origin().moved(1, 1))));
-    }
+    return by_lines([&](Int3 line) { return read<4>(address(line)); });
+  }
+
+  /// The four cells of a parent's octant that cover a line. Those of one phase lie side by side.
+  template <class T>
+  OCTOMG_INLINE static Vector<Value, 4> read_above(const T* octant, Int3 line) {
+    const auto pairs = joined<Value, 2>(read<2>(octant + cell_index(line)),
+                                        read<2>(octant + cell_index(line.with(0, 1))));
+    return shuffled<0, 2, 1, 3>(pairs, pairs);
   }
 
   /// Moves each line one block along x, taking the vacated lane from the next tile's line.
@@ -109,6 +123,11 @@ struct SimdRow {
       for_phases<decltype(colour)::value>([&](int phase) { values[phase] = f(phase); });
       for_phases<decltype(colour)::value>([&](int phase) { store(cells, phase, values[phase]); });
     });
+  }
+
+  template <class T>
+  OCTOMG_INLINE Pack load_above(const T* octant) const {
+    return by_lines([&](Int3 line) { return read_above(octant, line); });
   }
 
   /// Stores each block's value in its mirror image along an axis.

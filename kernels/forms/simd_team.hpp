@@ -61,6 +61,19 @@ struct SimdTeam {
     }
   }
 
+  /// A uniform tile's rows are so little work that finding their neighbours would be a third of it.
+  template <class Stencil, class F>
+  OCTOMG_INLINE void for_rows(const Stencil& /*a*/, const F& f) const {
+    if constexpr (Row::width == 8 && std::is_same_v<Stencil, UniformStencil<Value>>) {
+      unrolled<8>([&](int n) {
+        ahead.fetch<8>(n);
+        f(Row{8 * n});
+      });
+    } else {
+      for_rows(f);
+    }
+  }
+
   template <class F>
   OCTOMG_INLINE void sum_rows(Sums<double>& result, const F& f) const {
     Sums<typename Row::Pack> sums;
@@ -87,38 +100,37 @@ struct SimdTeam {
   OCTOMG_INLINE static void with_halo(const Topology& topology, const Stencil& a,
                                       const TileField<Value>& field, int tile, const F& f) {
     const TileNode& node = topology[tile];
-    SimdHalo<Value> halo{field[tile], {}};
-    // Beyond the domain the weights are zero, so any finite values do.
-    for (int side = 0; side < 6; ++side) {
-      halo.beyond[side] = node.neighbour[side] == no_tile ? halo.own : field[node.neighbour[side]];
-    }
     alignas(64) Value ghosts[3][tile_cells];
-    if (node.coarser != 0) point_to_ghosts<Colour>(node, a, halo, ghosts);
-    f(SimdHalo<Value>(halo));  // a copy that stores cannot alias stays in registers
+    if (node.coarser != 0) make_ghosts<Colour>(node, a, field, tile, ghosts);
+    SimdHalo<Value> halo{field[tile], {}};
+    unrolled<6>([&](int side) {
+      // Beyond the domain the weights are zero, so any finite values do.
+      const int next = node.neighbour[side] == no_tile ? tile : node.neighbour[side];
+      halo.beyond[side] = node.is_junction(side) ? ghosts[axis_of(side)] : field[next];
+    });
+    f(halo);
   }
 
   /// Ghosts go where a neighbour of the same level would hold them, which is the tile's mirror
   /// image. One such tile serves both sides of an axis, since they read different phases.
   template <int Colour, class Stencil>
-  OCTOMG_FLATTEN [[gnu::noinline]] static void point_to_ghosts(const TileNode& node,
-                                                               const Stencil a,
-                                                               SimdHalo<Value>& halo,
-                                                               Value (*ghosts)[tile_cells]) {
+  OCTOMG_FLATTEN [[gnu::noinline]] static void make_ghosts(const TileNode& node, const Stencil a,
+                                                           const TileField<Value> field, int tile,
+                                                           Value (*ghosts)[tile_cells]) {
+    const Value* const own = field[tile];
     unrolled<6>([&](int side) {
       if (!node.is_junction(side)) return;
       const int axis = axis_of(side);
-      const Value* const coarse = halo.beyond[side];
+      const Value* const coarse = field[node.neighbour[side]];
       for (int block = 0; block < tile_blocks; block += Row::width) {
         const Row row{block};
         if (!row.touches(side)) continue;
-        const auto jump = half_jump(row, node, coarse, side, block_mean(row, a, halo.own));
+        const auto jump = half_jump(row, node, coarse, side, block_mean(row, a, own));
         for_phases<Colour>([&](int phase) {
           if (bit_of(phase, axis) != is_high(side)) return;
-          row.store_mirrored(ghosts[axis], phase ^ (1 << axis), axis,
-                             row.load(halo.own, phase) + jump);
+          row.store_mirrored(ghosts[axis], phase ^ (1 << axis), axis, row.load(own, phase) + jump);
         });
       }
-      halo.beyond[side] = ghosts[axis];
     });
   }
 };

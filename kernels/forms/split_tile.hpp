@@ -19,9 +19,19 @@ struct LookupHalo {
   }
 
   OCTOMG_INLINE Real outer(ScalarRow<Real> row, int axis, int phase) const {
-    const CellAt cell{tile, block_at(row.block) * 2 + bits_of(phase)};
-    const CellAt other = topology.across(cell, 2 * axis + bit_of(phase, axis));
-    return other.tile == no_tile ? 0 : u[other.tile][cell_index(other.at)];
+    const int side = 2 * axis + bit_of(phase, axis);
+    const TileNode& node = topology[tile];
+    const Int3 block = block_at(row.block);
+    if (node.is_junction(side)) {
+      const CellAt other = topology.across({tile, block * 2 + bits_of(phase)}, side);
+      return u[other.tile][cell_index(other.at)];
+    }
+    // Without a branch on the block. Beyond the domain the weights are zero.
+    const Real* const own = u[tile];
+    const Real* const beyond = node.neighbour[side] == no_tile ? own : u[node.neighbour[side]];
+    const Real* const values = row.touches(side) ? beyond : own;
+    return values[phase_offset(phase ^ (1 << axis)) +
+                  block_index(block.with(axis, (block[axis] + sign_of(side)) & 3))];
   }
 };
 

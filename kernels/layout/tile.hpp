@@ -36,6 +36,15 @@ OCTOMG_INLINE constexpr int phase_offset(int phase) {
   return tile_blocks * (4 * colour_of(phase) + (phase >> 1));
 }
 
+// Sets of a block's cells, with a bit for each phase.
+OCTOMG_INLINE constexpr int low_phases(int axis) {
+  return axis == 0 ? 0x55 : (axis == 1 ? 0x33 : 0x0f);
+}
+/// The partners of some cells along an axis.
+OCTOMG_INLINE constexpr int mirrored(int phases, int axis) {
+  return (phases & low_phases(axis)) << (1 << axis) | (phases & ~low_phases(axis)) >> (1 << axis);
+}
+
 OCTOMG_INLINE constexpr int block_index(Int3 b) { return b.x + 4 * b.y + 16 * b.z; }
 OCTOMG_INLINE constexpr Int3 block_at(int block) {
   return {block & 3, (block >> 2) & 3, block >> 4};

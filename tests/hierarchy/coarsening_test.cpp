@@ -10,8 +10,8 @@ using Entries = std::map<std::pair<Index, Index>, double>;
 /// One level's matrix, from its stored coefficients.
 Entries entries_on(const detail::Hierarchy<double>& hierarchy, int level) {
   const detail::Tree& tree = hierarchy.grid().tree();
-  const auto records = hierarchy.records_on_host();
-  const kernels::Matrix<double> a{tree.topology(), hierarchy.stencils().data(), records.data()};
+  const auto stored = hierarchy.stored_on_host();
+  const kernels::Matrix<double> a = hierarchy.matrix_on_host(stored);
   Entries entries;
   for (const int tile : tree.inner_on(level)) {
     for (int n = 0; n < kernels::tile_cells; ++n) {

@@ -78,6 +78,7 @@ LinkTable::LinkTable(const std::vector<Link>& found, const BoundaryLinks& on_sid
     : ranks(grid.ranks()),
       patches(on_sides.patches),
       hash_by_tile(grid.tile_count()),
+      is_linked(grid.tile_count()),
       conductance_by_owner(owner_count) {
   const std::vector<Link> own = sorted_by_tile(found, grid);
   has_faceless =
@@ -91,16 +92,15 @@ LinkTable::LinkTable(const std::vector<Link>& found, const BoundaryLinks& on_sid
 
   std::vector<Index> starts{0};
   std::vector<Index> by_tile(grid.tile_count() + 1);
-  std::vector<int> linked;
   for (const LinkRun& run : runs) {
     if (run.patch >= 0) patches[run.patch].first = starts.back();
     starts.push_back(starts.back() + run.count);
     run_owners.push_back(static_cast<std::int16_t>(run.owner));
     by_tile[run.tile + 1] += run.count;
-    if (linked.empty() || linked.back() != run.tile) linked.push_back(run.tile);
+    is_linked[run.tile] = true;
   }
   std::partial_sum(by_tile.begin(), by_tile.end(), by_tile.begin());
-  tiles = TileSet(linked);
+  tiles = TileSet(listed(is_linked));
   first = to_device("first_link", by_tile);
   run_starts = to_device("link_runs", starts);
   run_sums = uninitialized<kernels::Sums<double>>("link_sums", length(runs));

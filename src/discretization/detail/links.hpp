@@ -113,6 +113,7 @@ struct LinkTable {
 
   std::vector<SidePatch> patches;           ///< by side, with their places in the table
   std::vector<std::uint64_t> hash_by_tile;  ///< of what its links add to d
+  std::vector<bool> is_linked;              ///< by tile
   bool has_faceless = false;
   std::vector<double> conductance_by_owner;
   double conductance = 0;

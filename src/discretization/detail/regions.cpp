@@ -128,18 +128,20 @@ OCTOMG_INLINE double over_piece(const SetupTeam& team, const GridView& grid, con
                                 const PieceView& pieces, int tile, int piece, const F& f) {
   const double h = grid.size_in(tile);
   const Index first = Index{tile} * tile_cells;
-  if (pieces.label_slot[tile] < 0) {
+  const auto over_cells = [&](const auto& term) {
     // In short sums, since each addition waits for the last.
     return team.sum<double>(tile_blocks, [&](int run) {
       double sum = 0;
-      unrolled<8>([&](int n) {
-        sum += f(first + (on_host ? 8 * run + n : run + tile_blocks * n), h * h * h);
-      });
+      unrolled<8>([&](int n) { sum += term(on_host ? 8 * run + n : run + tile_blocks * n); });
       return sum;
     });
-  }
-  return team.sum<double>(tile_cells, [&](int n) {
-    return pieces.piece(tile, n) == piece ? f(first + n, open.volume(tile, n) * h * h * h) : 0.0;
+  };
+  if (pieces.label_slot[tile] < 0)
+    return over_cells([&](int n) { return f(first + n, h * h * h); });
+  const std::int16_t* const labels = pieces.labels + Index{pieces.label_slot[tile]} * tile_cells;
+  const int label = piece - pieces.first[tile];
+  return over_cells([&](int n) {
+    return labels[n] == label ? f(first + n, open.volume(tile, n) * h * h * h) : 0.0;
   });
 }
 
@@ -237,6 +239,7 @@ Regions::Regions(const Discretization& discrete)
   }
   by_piece_ = uninitialized<double>("piece_sums", first.back());
   find_singular(discrete, join(discrete, regions));
+  if (!any_singular_) labels_ = {};
 }
 
 std::vector<int> Regions::join(const Discretization& discrete, int found) {

@@ -69,7 +69,7 @@ class Regions {
   kernels::Apertures open_;
   TileSet fluid_tiles_;
   Array<int> first_, label_slot_;
-  Array<std::int16_t> labels_;
+  Array<std::int16_t> labels_;  ///< kept only if a region is singular
   std::vector<int> region_of_piece_;
   std::vector<double> volumes_;
   std::vector<double> volume_norms_;  ///< the 2-norm of each region's cell volumes

@@ -33,10 +33,7 @@ Division::Division(const kernels::Topology& topology, const SparseLevel& fine,
       by_run[r].insert(by_run[r].end(), more.begin(), more.end());
     }
   });
-  std::vector<Term> terms;
-  for (const std::vector<Term>& some : by_run) terms.insert(terms.end(), some.begin(), some.end());
-  by_run = {};
-  coarse_ = SparseLevel(std::move(terms));
+  coarse_ = SparseLevel(by_run);
 }
 
 /// Row by row. A whole cell has its faces with parts from `fine`, and the rest from its tile.

@@ -10,6 +10,7 @@
 #include "octomg/grid/detail/reject.hpp"
 #include "octomg/hierarchy/detail/coarse_problem.hpp"
 #include "octomg/hierarchy/detail/finish_record.hpp"
+#include "octomg/hierarchy/detail/mask_voxels.hpp"
 #include "octomg/hierarchy/detail/seams.hpp"
 #include "octomg/kernels/coarsen.hpp"
 #include "octomg/kernels/forms/launch.hpp"
@@ -27,16 +28,14 @@ struct CopyStencil {
   TileCoefficients<Real>* records;
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
-    const TileStencil<Real> stencil = from.stencils[tile];
-    const TileCoefficients<Real>* const stored =
-        stencil.slot < 0 ? nullptr : from.pool + stencil.slot;
     TileCoefficients<Real>& out = records[place];
     team.for_each(tile_faces, [&](int n) {
-      out.weight[n] = stored != nullptr ? stored->weight[n] : stencil.weight;
+      const CellSide face = owner_of_face(n);
+      out.weight[n] = from.weight({tile, face.cell}, face.side);
     });
     team.for_each(tile_cells, [&](int n) {
-      out.extra[n] = stored != nullptr ? stored->extra[n] : stencil.extra;
-      out.volume_term[n] = stored != nullptr ? stored->volume_term[n] : stencil.extra;
+      out.extra[n] = from.extra({tile, cell_at(n)});
+      out.volume_term[n] = from.volume_term({tile, cell_at(n)});
     });
   }
 };
@@ -63,19 +62,50 @@ bool needs_coefficients(const Grid& grid, int leaf) {
   return needs;
 }
 
-/// The leaves that are not known to be uniform but for the domain's sides.
-std::vector<bool> uneven_leaves(const Discretization& discrete, const HierarchyOptions& options) {
+/// Whether all its neighbours are leaves of its own level.
+bool has_only_peers(const Tree& tree, const TileNode& node) {
+  return node.coarser == 0 &&
+         *std::max_element(node.neighbour, node.neighbour + 6) < tree.leaf_count;
+}
+
+/// Whether the kinds of a leaf's cells and of those around it settle its coefficients, but for β.
+bool is_all_voxels(const Discretization& discrete, int leaf) {
+  const Problem& problem = discrete.problem;
+  const Tree& tree = discrete.grid.tree();
+  const TileNode& node = tree.nodes[leaf];
+  return problem.cell_kinds.size() > 0 && problem.face_weights.size() == 0 &&
+         discrete.walls.empty() && problem.beta.constant() && problem.alpha.constant() == 0.0 &&
+         !discrete.is_amended[leaf] && !discrete.links.is_linked[leaf] &&
+         has_only_peers(tree, node);
+}
+
+/// What a leaf needs, as far as that is known before it is made.
+enum class Making : char {
+  nothing,  ///< it is solid, or another rank's
+  uniform,
+  side_record,  ///< it is uniform but for the domain's sides
+  mask,
+  record
+};
+
+std::vector<Making> makings_of(const Discretization& discrete, const HierarchyOptions& options) {
   const Tree& tree = discrete.grid.tree();
   const bool is_constant = discrete.problem.alpha.constant() && discrete.problem.beta.constant();
   const GridView grid = host_view(discrete.grid);
   const bool has_padding = !(discrete.grid.domain().tiles() * tile_side == grid.base_cells);
-  std::vector<bool> uneven = tree.with_neighbours(discrete.has_held_cells);
+  const std::vector<bool> is_near_held = tree.with_neighbours(discrete.has_held_cells);
+  std::vector<Making> makings(tree.leaf_count, Making::nothing);
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
-    uneven[tile] = uneven[tile] || !options.uniform_tiles || !is_constant ||
-                   discrete.is_cut(tile) || discrete.is_amended[tile] ||
-                   (has_padding && !grid.holds({tile, {8, 8, 8}}));
+    if (!discrete.has_fluid[tile] || !needs_coefficients(discrete.grid, tile)) continue;
+    if (!options.uniform_tiles || !is_constant || is_near_held[tile] || discrete.is_amended[tile]) {
+      makings[tile] = Making::record;
+    } else if (discrete.is_cut(tile) || (has_padding && !grid.holds({tile, {8, 8, 8}}))) {
+      makings[tile] = is_all_voxels(discrete, tile) ? Making::mask : Making::record;
+    } else {
+      makings[tile] = tree.nodes[tile].walls() != 0 ? Making::side_record : Making::uniform;
+    }
   }
-  return uneven;
+  return makings;
 }
 
 /// Tiles whose records are sure to be equal, of which only the first is made. A device makes them
@@ -113,7 +143,7 @@ template <class Real>
 struct Hierarchy<Real>::Batch {
   int size;
   Array<int> places;            ///< by tile
-  std::vector<bool> is_uneven;  ///< by leaf
+  std::vector<Making> makings;  ///< by leaf
   std::vector<int> open;        ///< the tiles of the pool's last records
   /// Tiles with equal coefficients, such as those along a wall, share one record, which then stays
   /// in cache. Among 10⁵ records the chance that two hashes collide is 3·10⁻¹⁰.
@@ -137,13 +167,17 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
   const Tree& tree = grid_.tree();
   Batch batch{on_host ? batch_tiles(tree.tile_count()) : tree.tile_count(),
               uninitialized<int>("places", tree.tile_count()),
-              uneven_leaves(discrete, options),
+              makings_of(discrete, options),
               {},
               {}};
   int general = 0;
-  for (int tile = 0; tile < tree.leaf_count; ++tile)
-    general += int{discrete.has_fluid[tile] && needs_coefficients(grid_, tile) &&
-                   (batch.is_uneven[tile] || tree.nodes[tile].walls() != 0)};
+  std::vector<int> masked;
+  for (int tile = 0; tile < tree.leaf_count; ++tile) {
+    general +=
+        int{batch.makings[tile] == Making::record || batch.makings[tile] == Making::side_record};
+    if (batch.makings[tile] == Making::mask) masked.push_back(tile);
+  }
+  mask(discrete, masked);
   // On the host, room that stays unused costs nothing. Most records along the sides are shared.
   const bool varies =
       discrete.alpha.size() + discrete.beta.size() + discrete.problem.cell_kinds.size() > 0;
@@ -198,7 +232,8 @@ void Hierarchy<Real>::coarsen(int level, Batch& batch) {
       std::uint64_t hash = mix(tree.nodes[tile].walls());
       for (int octant = 0; octant < 8; ++octant) {
         const TileStencil<Real> child = stencil_of(children[octant]);
-        hash = mix(mix(mix(hash, child.slot), child.weight), child.extra);
+        hash =
+            mix(mix(mix(hash, 2 * child.slot + int{child.is_masked}), child.weight), child.extra);
       }
       return hash;
     };
@@ -266,17 +301,17 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
   std::vector<int> general;
   Twins twins;
   for (const int tile : tree.leaves_on(level)) {
-    if (!discrete.has_fluid[tile] || !needs_coefficients(grid_, tile)) continue;
+    const Making making = batch.makings[tile];
+    if (making == Making::nothing) continue;
     if (beta && !fits<Real>(*beta * h / unit())) reject_range();
     const TileNode& node = tree.nodes[tile];
     const auto is_a_twin = [&] {
-      return node.coarser == 0 &&
-             *std::max_element(node.neighbour, node.neighbour + 6) < tree.leaf_count &&
+      return has_only_peers(tree, node) &&
              twins.has_an_earlier(tile, mix(node.walls()) + discrete.links.hash_by_tile[tile]);
     };
-    if (batch.is_uneven[tile] || node.walls() != 0) {
-      if (batch.is_uneven[tile] || !is_a_twin()) general.push_back(tile);
-    } else {
+    if (making == Making::record || (making == Making::side_record && !is_a_twin()))
+      general.push_back(tile);
+    if (making == Making::uniform) {
       stencils_[tile] = {uniform_slot, static_cast<Real>(*beta * h / unit()),
                          static_cast<Real>(*alpha * (h * h * h) / unit())};
     }
@@ -290,6 +325,26 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
                            data_or_null(discrete.face_betas.first), 1 / unit(), records});
   });
   share_records(twins.later_and_first);
+}
+
+template <class Real>
+void Hierarchy<Real>::mask(const Discretization& discrete, const std::vector<int>& tiles) {
+  const ProfileRegion region("octomg::coefficients");
+  masks_ = uninitialized<TileMask>("tile_masks", length(tiles));
+  const auto on_device = uninitialized<MaskVerdict>("mask_verdicts", length(tiles));
+  for_setup_tiles("octomg::mask_voxels", TileSet(tiles).list(),
+                  MaskVoxels{grid_.view().topology, discrete.kinds.data(), masks_.data(),
+                             on_device.data(), !options_.is_for_aggregation});
+  const std::vector<MaskVerdict> verdicts = to_host(on_device);
+  for (int n = 0; n < length(tiles); ++n) {
+    if (verdicts[n].slot == empty_slot) continue;
+    const double h = host_view(grid_).size_in(tiles[n]);
+    TileStencil<Real>& stencil = stencils_[tiles[n]];
+    stencil.is_masked = verdicts[n].slot != uniform_slot;
+    stencil.slot = stencil.is_masked ? n : uniform_slot;
+    stencil.weight = static_cast<Real>(*discrete.problem.beta.constant() * h / unit());
+    marks_[tiles[n]].tangled_blocks = verdicts[n].tangled_blocks;
+  }
 }
 
 template <class Real>

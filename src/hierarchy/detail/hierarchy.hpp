@@ -23,15 +23,24 @@ class Hierarchy {
   Hierarchy(const Discretization& discrete, const HierarchyOptions& options);
 
   kernels::Matrix<Real> matrix() const {
-    return {grid_.view().topology, device_stencils_.data(), pool_.data(), zeros_slot_};
+    return {grid_.view().topology, device_stencils_.data(), pool_.data(), masks_.data(),
+            zeros_slot_};
   }
   const Grid& grid() const { return grid_; }
   double unit() const { return options_.unit; }
   /// The rest of the operator, or null.
   const Couplings* couplings() const { return couplings_.get(); }
   const std::vector<kernels::TileStencil<Real>>& stencils() const { return stencils_; }
-  int stored_records() const { return pool_.size(); }
-  std::vector<kernels::TileCoefficients<Real>> records_on_host() const { return pool_.on_host(); }
+
+  struct Stored {
+    std::vector<kernels::TileCoefficients<Real>> records;
+    std::vector<kernels::TileMask> masks;
+  };
+  Stored stored_on_host() const { return {pool_.on_host(), to_host(masks_)}; }
+  kernels::Matrix<Real> matrix_on_host(const Stored& stored) const {
+    return {grid_.tree().topology(), stencils_.data(), stored.records.data(), stored.masks.data(),
+            zeros_slot_};
+  }
 
   // The rest is in the numbering of the whole grid, and the same on every rank.
 
@@ -69,6 +78,7 @@ class Hierarchy {
   void coarsen(int level, Batch& batch);
   void hand_up(int level, Batch& batch);
   void assemble(const Discretization& discrete, int level, Batch& batch);
+  void mask(const Discretization& discrete, const std::vector<int>& tiles);
   void rediscretize(const Discretization& discrete, Batch& batch);
   /// Calls write(some of the tiles, their new records) until all have one.
   template <class Write>
@@ -84,6 +94,7 @@ class Hierarchy {
   std::vector<kernels::TileStencil<Real>> stencils_;
   Array<kernels::TileStencil<Real>> device_stencils_;
   Pool<Record> pool_;
+  Array<kernels::TileMask> masks_;
   int zeros_slot_ = 0;
   std::vector<Marks> marks_;
 };

@@ -68,22 +68,33 @@ class SparseLevel {
   };
 
   SparseLevel() = default;
-  explicit SparseLevel(std::vector<Term> terms);
+  explicit SparseLevel(const std::vector<std::vector<Term>>& lists);
 
   int size() const { return static_cast<int>(unknowns_.size()); }
   /// One for each row, in order.
   const std::vector<Unknown>& unknowns() const { return unknowns_; }
-  int row_of(Unknown unknown) const;
+  /// Of one that has a row.
+  int row_of(Unknown unknown) const {
+    return rows_in(unknown.cell()).first + kernels::greater(unknown.part(), 0);
+  }
   Rows rows_in(Index cell) const;
   Terms terms_of(Rows rows) const {
     return {terms_.data() + starts_[rows.first], terms_.data() + starts_[rows.last]};
   }
 
  private:
+  /// Of 64 consecutive cells.
+  struct Group {
+    std::uint64_t cells = 0;  ///< a bit for each that has rows
+    int first = 0;            ///< the place of the first of those in cell_starts_
+  };
+
   std::vector<Term> terms_;
   std::vector<Unknown> unknowns_;
   std::vector<int> starts_ = {0};
-  std::vector<int> first_in_tile_;  ///< rows, up to the last tile that has any
+  std::vector<int> cell_starts_;  ///< the first row of each cell that has any
+  std::vector<Group> groups_;
+  Index first_group_ = 0;
 };
 
 }  // namespace octomg::detail

@@ -16,8 +16,8 @@ template <class Real>
 class RowAssembler {
  public:
   RowAssembler(const Hierarchy<Real>& hierarchy, Junction junction)
-      : records_(hierarchy.records_on_host()),
-        a_{hierarchy.grid().tree().topology(), hierarchy.stencils().data(), records_.data()},
+      : stored_(hierarchy.stored_on_host()),
+        a_(hierarchy.matrix_on_host(stored_)),
         junction_(junction),
         unit_(hierarchy.unit()),
         row_of_cell_(hierarchy.grid().cell_count(), -1) {
@@ -104,7 +104,7 @@ class RowAssembler {
     }
   }
 
-  std::vector<kernels::TileCoefficients<Real>> records_;
+  typename Hierarchy<Real>::Stored stored_;
   kernels::Matrix<Real> a_;
   Junction junction_;
   double unit_;

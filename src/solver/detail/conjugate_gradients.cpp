@@ -9,14 +9,19 @@ ConjugateGradients<Real, T>::ConjugateGradients(const Grid& grid, const Options&
       is_single_(options.precision == Precision::single && std::is_same_v<T, float>),
       r_("r", grid.cell_count(), inner_cell_count(grid)),
       z_("z", grid.cell_count(), inner_cell_count(grid)),
-      p_("p", grid.cell_count(), junction_cell_count(grid)),
-      q_("q", grid.cell_count(), 0),
+      spare_("p", grid.cell_count()),
+      q_("q", grid.cell_count()),
+      p_means_(filled<T>("p_inner", junction_cell_count(grid))),
       single_x_(filled<float>("x", is_single_ ? grid.cell_count() : 0)),
       products_(filled<Products>("dot_products", 1)) {}
 
 template <class Real, class T>
 void ConjugateGradients<Real, T>::clear() const {
-  for (const Buffer<T>* buffer : {&r_, &z_, &p_, &q_}) buffer->clear();
+  r_.clear();
+  z_.clear();
+  spare_.clear();
+  q_.clear();
+  fill(p_means_, T{0});
 }
 
 /// The paper's Algorithm 1.
@@ -26,18 +31,20 @@ bool ConjugateGradients<Real, T>::solve(const LinearSystem<Real, T>& system,
                                         Result& result) const {
   const LeafOperator<Real>& a = system.a;
   if (is_single_) fill(single_x_, 0.0F);
-  Vectors v{r_.field(), z_.field(), p_.field(), q_.field()};
+  Vectors v{r_.field(), z_.field(), {nullptr, p_means_.data(), grid_.tile_count()}, {}};
   std::optional<Status> status = rule.begin(v.r, start, is_single_);
   Pace pace = system.first_pace;
   bool gives_up = false;
   bool has_direction = false;
   for (int step = 0; !status && !gives_up && result.iterations < options_.max_iterations; ++step) {
     pace = next_pace(pace, result.history);
+    const bool conjugates = has_direction && pace != Pace::fast && options_.krylov != Krylov::none;
+    if (conjugates && v.z.leaves == v.p.leaves)
+      v.z.leaves = v.p.leaves == z_.leaves.data() ? spare_.data() : z_.leaves.data();
     precondition(system, v, pace);
     const std::optional<ResidualSums> recurrence =
-        pace == Pace::plain
-            ? correct(a, v, x, rule)
-            : search(a, v, x, beta(a, v, has_direction && pace != Pace::fast, step), step, rule);
+        pace == Pace::plain ? correct(a, v, x, rule)
+                            : search(a, v, x, beta(a, v, conjugates, step), step, rule);
     has_direction = pace != Pace::plain;
 
     if (!recurrence) rule.replace_residual(v.r);
@@ -85,7 +92,7 @@ std::optional<kernels::Ratio> ConjugateGradients<Real, T>::beta(const LeafOperat
                                                                 int iteration) const {
   Products* const products = products_.data();
   if (options_.krylov == Krylov::pcg) a.dot(v.r, v.z, &products->rz[iteration % 2]);
-  if (!conjugates || options_.krylov == Krylov::none) return std::nullopt;
+  if (!conjugates) return std::nullopt;
   if (options_.krylov == Krylov::pcg)
     return kernels::Ratio{1, &products->rz[iteration % 2].first,
                           &products->rz[1 - iteration % 2].first};
@@ -116,14 +123,14 @@ template <class Real, class T>
 std::optional<ResidualSums> ConjugateGradients<Real, T>::correct(
     const LeafOperator<Real>& a, const Vectors& v, const CellField& x,
     const StoppingRule<Real>& rule) const {
-  with_solution(x, rule, [&](auto solution, double unscale) {
-    a.for_leaves("octomg::correct", kernels::AddScaled<T, std::decay_t<decltype(*solution.leaves)>>{
-                                        solution, v.z, unscale});
+  return with_solution(x, rule, [&](auto solution, double unscale) -> std::optional<ResidualSums> {
+    if constexpr (std::is_same_v<T, Real>) {
+      if (!rule.expects_a_check()) return a.correct(solution, unscale, v.z, v.r);
+    }
+    using Add = kernels::AddScaled<T, std::decay_t<decltype(*solution.leaves)>>;
+    a.for_leaves("octomg::add_correction", Add{solution, v.z, unscale});
+    return std::nullopt;
   });
-  if constexpr (std::is_same_v<T, Real>) {
-    if (!rule.expects_a_check()) return a.update_residual(v.z, v.r);
-  }
-  return std::nullopt;
 }
 
 template <class Real, class T>
@@ -134,8 +141,9 @@ ResidualSums ConjugateGradients<Real, T>::search(const LeafOperator<Real>& a, Ve
   if (ratio) {
     a.for_leaves("octomg::new_direction", kernels::NewDirection<T>{v.z, v.p, *ratio});
   } else {
-    std::swap(v.p.leaves, v.z.leaves);  // p = z
+    v.p.leaves = v.z.leaves;
   }
+  v.q = leaf_field(q_.data(), grid_);
   a.apply(v.p, v.r, v.q, &products_.data()->pq_rp);
   return with_solution(x, rule, [&](auto solution, double unscale) {
     using Advance = kernels::Advance<T, std::decay_t<decltype(*solution.leaves)>>;

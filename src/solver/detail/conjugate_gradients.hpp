@@ -72,7 +72,10 @@ class ConjugateGradients {
   Grid grid_;
   Options options_;
   bool is_single_;  ///< x too is summed in single precision
-  Buffer<T> r_, z_, p_, q_;
+  Buffer<T> r_, z_;
+  /// A direction that is not conjugated is z itself, so the spare is needed only to keep the last.
+  ZeroedOnUse<T> spare_, q_;
+  Array<T> p_means_;
   Array<float> single_x_;
   Array<Products> products_;
 };

@@ -20,7 +20,7 @@ template <class T, class Real>
 bool gains_from_a_front(const Hierarchy<Real>& hierarchy, kernels::TileList list,
                         FrontLimits limits) {
   const auto has_weights = [&](int tile) {
-    return hierarchy.stencils()[tile].slot >= 0 && !hierarchy.stencils()[tile].is_shared;
+    return hierarchy.stencils()[tile].has_record() && !hierarchy.stencils()[tile].is_shared;
   };
   const auto stored =
       static_cast<double>(std::count_if(list.tiles, list.tiles + list.count, has_weights));

@@ -60,10 +60,12 @@ void LeafOperator<Real>::apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) 
 }
 
 template <class Real>
-ResidualSums LeafOperator<Real>::update_residual(Field<Real> z, Field<Real> r) const {
+template <class Solution>
+ResidualSums LeafOperator<Real>::correct(Field<Solution> x, double unscale, Field<Real> z,
+                                         Field<Real> r) const {
   complete(z);
-  const Sums total =
-      sums_after("octomg::update_residual", kernels::UpdateResidual<Real>{matrix_, z, r, sums()});
+  const Sums total = sums_after(
+      "octomg::correct", kernels::Correct<Real, Solution>{matrix_, x, z, r, unscale, sums()});
   return {std::sqrt(total.first), total.second};
 }
 
@@ -121,6 +123,12 @@ template class LeafOperator<double>;
 template void LeafOperator<float>::apply(Field<float>, Field<float>, Field<float>, Sums*) const;
 template void LeafOperator<float>::apply(Field<double>, Field<double>, Field<double>, Sums*) const;
 template void LeafOperator<double>::apply(Field<double>, Field<double>, Field<double>, Sums*) const;
+template ResidualSums LeafOperator<float>::correct(Field<float>, double, Field<float>,
+                                                   Field<float>) const;
+template ResidualSums LeafOperator<float>::correct(Field<double>, double, Field<float>,
+                                                   Field<float>) const;
+template ResidualSums LeafOperator<double>::correct(Field<double>, double, Field<double>,
+                                                    Field<double>) const;
 template ResidualSums LeafOperator<float>::true_residual(const CellField&,
                                                          const Array<const double>&, double,
                                                          Field<float>) const;

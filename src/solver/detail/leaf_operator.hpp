@@ -28,8 +28,9 @@ class LeafOperator {
   template <class T>
   void apply(Field<T> p, Field<T> r, Field<T> q, Sums* total) const;
 
-  /// r −= A·z. Only where the stencils are all of the operator.
-  ResidualSums update_residual(Field<Real> z, Field<Real> r) const;
+  /// x += unscale·z and r −= A·z. Only where the stencils are all of the operator.
+  template <class Solution>
+  ResidualSums correct(Field<Solution> x, double unscale, Field<Real> z, Field<Real> r) const;
   bool is_all_stencils() const { return !direct_ && couplings_ == nullptr; }
   bool has_free_sides() const { return couplings_ != nullptr && couplings_->free_sides; }
 

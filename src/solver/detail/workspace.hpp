@@ -27,6 +27,23 @@ struct Buffer {
   }
 };
 
+/// A vector that many solves never need. On the host it takes no memory until one does.
+template <class T>
+class ZeroedOnUse {
+ public:
+  ZeroedOnUse(const std::string& name, Index count) : values_(uninitialized<T>(name, count)) {}
+
+  T* data() const {
+    if (!std::exchange(is_in_use_, true)) fill(values_, T{0});
+    return values_.data();
+  }
+  void clear() const { is_in_use_ = false; }
+
+ private:
+  Array<T> values_;
+  mutable bool is_in_use_ = false;
+};
+
 inline Index inner_cell_count(const Grid& grid) {
   return Index{grid.tree().tile_count() - grid.tile_count()} * kernels::tile_cells;
 }
