@@ -55,6 +55,12 @@ struct Topology {
     return children[tile - leaf_count].tile[octant];
   }
 
+  /// The leaf of the same level across a side, or no_tile.
+  OCTOMG_INLINE int peer(int tile, int side) const {
+    const int next = nodes[tile].neighbour[side];
+    return nodes[tile].is_junction(side) || is_inner(next) ? no_tile : next;
+  }
+
   /// The cell across a side: of the same level (leaf or inner), a coarser leaf, or in no_tile.
   OCTOMG_INLINE CellAt across(CellAt cell, int side) const {
     const int axis = axis_of(side);

@@ -4,6 +4,9 @@
 
 #include <csignal>
 #include <iostream>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "octomg/case/commands.hpp"
 #include "octomg/core/detail/host_memory.hpp"
@@ -39,6 +42,15 @@ io::Case read_case(const io::Arguments& arguments, const Ranks& ranks) {
       });
 }
 
+/// Each step of a flow makes large arrays and drops them. By default glibc hands each one back to
+/// the system, which must then clear its pages again.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+#endif
+}
+
 ExitStatus run(io::Arguments arguments, int argc, char** argv, const Ranks& ranks) {
   io::Case settings = read_case(arguments, ranks);
   if (!ranks.is_first()) arguments.report.clear();
@@ -55,6 +67,7 @@ ExitStatus run(io::Arguments arguments, int argc, char** argv, const Ranks& rank
       converged = solve(std::move(settings), console, ranks).converged;
       break;
     case io::Command::flow:
+      keep_freed_memory();
       converged = flow(std::move(settings), arguments.resume, console).converged;
       break;
     case io::Command::transport: converged = transport(arguments, console, ranks); break;

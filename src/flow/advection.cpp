@@ -3,75 +3,91 @@
 #include "octomg/core/detail/region.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/discretization/detail/face_velocity.hpp"
-#include "octomg/flow/detail/staged_velocity.hpp"
+#include "octomg/flow/detail/flights.hpp"
 
 namespace octomg {
 namespace {
 
-using detail::converted;
-using detail::in_all_lanes;
-using detail::lane_count;
-using detail::Lanes;
-using detail::SingleLanes;
-using detail::StagedVelocity;
+using detail::Flights;
+using detail::in_all_singles;
+using detail::row_faces;
+using detail::RowValues;
+using detail::Singles;
 using kernels::magnitude;
 
-/// What the way there leaves for the way back. Single precision will do for these differences.
+/// What the way there leaves for the way back, in cells.
 struct Trace {
-  Triple<SingleLanes> flight;  ///< of the particle that starts on the face, in cells
-  SingleLanes below, above;    ///< how far the corrected value may lie from the first one
-  SingleLanes squeeze;         ///< see squeeze_of
+  Triple<Singles> flight;  ///< of the particle that starts on the face
+  Singles start;           ///< the correction, if that particle ends at the value found
+  Singles least, most;     ///< the correction's limits
 };
 
-/// The faces that one thread takes at a time. The last of a line may overlap the one before it.
+/// The faces that one thread takes at a time. Of a face that two tiles share, the upper takes care.
 struct FaceRow {
-  static constexpr int in_an_x_line = (9 + lane_count - 1) / lane_count;
-  static constexpr int of_x_faces = 64 * in_an_x_line;
-  static constexpr int of_other_faces = kernels::axis_faces / lane_count;
-  static constexpr int in_a_tile = of_x_faces + 2 * of_other_faces;
+  static constexpr int below_cells = kernels::tile_cells / row_faces;  ///< for each axis
+  /// Along x, each of these overlaps another row in all but its last face.
+  OCTOMG_INLINE static constexpr int on_top(int axis) { return axis == 0 ? 64 : 64 / row_faces; }
+  OCTOMG_INLINE static constexpr int before(int axis) {
+    return axis == 0 ? 0 : axis * below_cells + on_top(0) + (axis - 1) * on_top(1);
+  }
 
-  int axis;
-  Int3 above;    ///< the cell above the first
-  int repeated;  ///< lanes that the row before has done
+  int tile, axis;
+  Int3 above;  ///< the cell above the first
+  int twin;    ///< the tile below, if it shares some of the faces
   Index number;
 
-  OCTOMG_INLINE Triple<Lanes> positions() const {
+  OCTOMG_INLINE Triple<Singles> positions() const {
     const Vec3 first = to_vec3(above) + Vec3{0.5, 0.5, 0.5}.with(axis, 0);
-    return {first.x + detail::by_lane([](int lane) { return 1.0 * lane; }), in_all_lanes(first.y),
-            in_all_lanes(first.z)};
+    return {in_all_singles(first.x) + detail::converted<Singles>(detail::lane_numbers),
+            in_all_singles(first.y), in_all_singles(first.z)};
   }
-  OCTOMG_INLINE Lanes load(const double* faces) const {
-    return detail::by_lane(
-        [&](int lane) { return faces[detail::face_below(axis, above.moved(0, lane))]; });
-  }
-  OCTOMG_INLINE void store(double* faces, Lanes values) const {
-    kernels::unrolled<lane_count>([&](int lane) {
-      if (lane >= repeated)
-        faces[detail::face_below(axis, above.moved(0, lane))] = detail::in_lane(values, lane);
+
+  /// The rows of a tile ask, a line each, for what the next rows and tiles will read and write.
+  OCTOMG_INLINE void look_ahead(const double* staged, const double* to, const Trace* traces) const {
+    using namespace kernels;
+    const int within = 9 * (above.y + 8 * above.z);
+    const Index face = Index{tile} * tile_faces + axis * axis_faces + within;
+    prefetch(staged + face + Index{2} * tile_faces);
+    prefetch(to + face + axis_faces);
+    unrolled<3>([&](Index line) {
+      prefetch(reinterpret_cast<const char*>(traces + number + 6) + 64 * line);
     });
+  }
+
+  /// to = from + scale·change.
+  OCTOMG_INLINE void update(const double* from, Singles change, double scale, double* to) const {
+    RowValues values(from + Index{tile} * kernels::tile_faces, axis, above);
+    values.add(change, scale);
+    values.store(to + Index{tile} * kernels::tile_faces, axis, above);
+    if (twin == kernels::no_tile) return;
+    double* const shared = to + Index{twin} * kernels::tile_faces;
+    if (axis == 0) {
+      shared[detail::face_below(axis, above.with(axis, 8))] = values.first();
+    } else {
+      values.store(shared, axis, above.with(axis, 8));
+    }
   }
 };
 
 template <class F>
-OCTOMG_INLINE void for_face_rows(const kernels::Member& member, const F& f) {
-  kernels::unrolled<3>([&](auto constant) {
+OCTOMG_INLINE void for_face_rows(const kernels::Member& member, const kernels::Topology& topology,
+                                 const F& f) {
+  using namespace kernels;
+  const int tile = member.league_rank();
+  unrolled<3>([&](auto constant) {
     constexpr int axis = decltype(constant)::value;
-    constexpr int along_x = axis == 0 ? 9 : 8;
-    constexpr int along_y = axis == 1 ? 9 : 8;
-    constexpr int in_a_line = (along_x + lane_count - 1) / lane_count;
-    const Index first =
-        Index{member.league_rank()} * FaceRow::in_a_tile +
-        (axis == 0 ? 0 : FaceRow::of_x_faces + (axis - 1) * FaceRow::of_other_faces);
-    Kokkos::parallel_for(
-        Kokkos::TeamThreadRange(member, axis == 0 ? FaceRow::of_x_faces : FaceRow::of_other_faces),
-        [&](int n) {
-          const int line = n / in_a_line;
-          const int wanted = n % in_a_line * lane_count;
-          const int x = kernels::lesser(wanted, along_x - lane_count);
-          f(constant,
-            FaceRow{
-                axis, {x, line % along_y, line / along_y}, axis == 0 ? wanted - x : 0, first + n});
-        });
+    const int below = topology.peer(tile, 2 * axis);
+    const int count = FaceRow::below_cells +
+                      (topology.peer(tile, 2 * axis + 1) == no_tile ? FaceRow::on_top(axis) : 0);
+    const Index first = Index{tile} * FaceRow::before(3) + FaceRow::before(axis);
+    Kokkos::parallel_for(Kokkos::TeamThreadRange(member, count), [&](int n) {
+      const int cell = n * row_faces;
+      const int top = n - FaceRow::below_cells;
+      const Int3 above = top < 0     ? Int3{cell & 7, cell >> 3 & 7, cell >> 6}
+                         : axis == 0 ? side_cell(0, top).with(0, 9 - row_faces)
+                                     : side_cell(2 * axis, top * row_faces).with(axis, 8);
+      f(constant, FaceRow{tile, axis, above, above[axis] == 0 ? below : no_tile, first + n});
+    });
   });
 }
 
@@ -79,68 +95,68 @@ OCTOMG_INLINE void for_face_rows(const kernels::Member& member, const F& f) {
 /// own cell of momentum. Along an axis a that adds −¼·(∂u_a/∂x_a)·(δ_a u)² to the energy, so
 /// wherever the flow converges it feeds waves two cells long. This takes twice that from such a
 /// wave, and next to nothing from a smooth flow.
-OCTOMG_INLINE Lanes squeeze_of(const StagedVelocity& u, int axis, Int3 above,
-                               double cells_per_speed) {
+OCTOMG_INLINE Singles squeeze_of(const Flights& u, int axis, Int3 above) {
   const Int3 below = above.moved(axis, -1);
   return kernels::over_axes([&](int along) {
-    const Lanes inflow = u.from(along, above) - u.from(along, above.moved(along, 1)) +
-                         u.from(along, below) - u.from(along, below.moved(along, 1));
-    const Lanes ahead = u.from(axis, above.moved(along, 1)) - u.from(axis, above);
-    const Lanes behind = u.from(axis, above.moved(along, -1)) - u.from(axis, above);
-    const Lanes roughness =
-        magnitude(ahead + behind) / (magnitude(ahead) + magnitude(behind) + 1e-300);
-    return kernels::clamped(roughness * inflow * cells_per_speed / 4, Lanes{}, in_all_lanes(0.1)) *
+    const Singles inflow = u.from(along, above) - u.from(along, above.moved(along, 1)) +
+                           u.from(along, below) - u.from(along, below.moved(along, 1));
+    const Singles ahead = u.from(axis, above.moved(along, 1)) - u.from(axis, above);
+    const Singles behind = u.from(axis, above.moved(along, -1)) - u.from(axis, above);
+    const Singles roughness =
+        magnitude(ahead + behind) / (magnitude(ahead) + magnitude(behind) + 1e-30F);
+    return kernels::clamped(roughness * inflow / 4, Singles{}, in_all_singles(0.1)) *
            (ahead + behind);
   });
 }
 
+/// The velocity stays in double precision. Only its changes are found in single.
 struct GoThere {
-  double dt;
+  kernels::Topology topology;
+  const double* velocity;
   double* arrived;
   Trace* traces;
 
-  KOKKOS_FUNCTION void operator()(const kernels::Member& member, const StagedVelocity& u,
-                                  double h) const {
-    const Lanes cells_per_speed = in_all_lanes(dt / h);
-    const auto single = [](Lanes values) { return converted<SingleLanes>(values); };
-    for_face_rows(member, [&](auto axis, const FaceRow& row) {
+  KOKKOS_FUNCTION void operator()(const kernels::Member& member, const Flights& u,
+                                  double /*h*/) const {
+    for_face_rows(member, topology, [&](auto axis, const FaceRow& row) {
+      row.look_ahead(velocity, arrived, traces);
       // The particle that ends here flew at the velocity of where it began; one pass of that
       // fixed point is second order.
-      const Triple<Lanes> end = row.positions();
-      const Triple<Lanes> flight = u.at_faces(axis, row.above) * cells_per_speed;
-      const auto start = u.around(axis, end - u.interpolate(end - flight) * cells_per_speed);
-      const Lanes value = start.interpolate();
-      Lanes least = value;
-      Lanes most = value;
+      const Triple<Singles> end = row.positions();
+      const Triple<Singles> flight = u.at_faces(axis, row.above);
+      const auto start = u.around(axis, end - u.at(end - flight));
+      const Singles value = start.interpolate();
+      Singles least = value;
+      Singles most = value;
       kernels::unrolled<8>([&](int n) {
         least = kernels::lesser(least, start.corners[n]);
         most = kernels::greater(most, start.corners[n]);
       });
-      row.store(arrived + Index{member.league_rank()} * kernels::tile_faces, value);
-      traces[row.number] = {{single(flight.x), single(flight.y), single(flight.z)},
-                            single(least - value),
-                            single(most - value),
-                            single(squeeze_of(u, axis, row.above, dt / h))};
+      const Singles change = value - u.from(axis, row.above);
+      row.update(velocity, change, u.speed_per_cell(), arrived);
+      const Singles squeeze = squeeze_of(u, axis, row.above);
+      traces[row.number] = {flight, squeeze - change / 2, squeeze + (least - value),
+                            squeeze + (most - value)};
     });
   }
 };
 
+/// Takes off half of what a particle's velocity has changed by, on its way there and back.
 struct ComeBack {
+  kernels::Topology topology;
   const Trace* traces;
+  const double* arrived;
   double* velocity;
 
-  KOKKOS_FUNCTION void operator()(const kernels::Member& member, const StagedVelocity& arrived,
+  KOKKOS_FUNCTION void operator()(const kernels::Member& member, const Flights& u,
                                   double /*h*/) const {
-    double* const own = velocity + Index{member.league_rank()} * kernels::tile_faces;
-    const auto wide = [](SingleLanes values) { return converted<Lanes>(values); };
-    for_face_rows(member, [&](auto axis, const FaceRow& row) {
+    for_face_rows(member, topology, [&](auto axis, const FaceRow& row) {
+      row.look_ahead(arrived, velocity, traces);
       const Trace& trace = traces[row.number];
-      const Triple<Lanes> flight{wide(trace.flight.x), wide(trace.flight.y), wide(trace.flight.z)};
-      const Lanes error =
-          arrived.around(axis, row.positions() + flight).interpolate() - row.load(own);
-      row.store(own, arrived.from(axis, row.above) +
-                         kernels::clamped(-error / 2, wide(trace.below), wide(trace.above)) +
-                         wide(trace.squeeze));
+      const Singles back =
+          u.around(axis, row.positions() + trace.flight).interpolate() - u.from(axis, row.above);
+      row.update(arrived, kernels::clamped(trace.start - back / 2, trace.least, trace.most),
+                 u.speed_per_cell(), velocity);
     });
   }
 };
@@ -153,16 +169,20 @@ void MacCormack::advect(const Grid& grid, const FaceField& velocity, double dt) 
   const double cells = std::abs(dt) * detail::largest_scaled(grid, velocity, detail::Scaling::rate);
   if (!(cells < 1000))
     throw InputError("a velocity is not finite, or crosses more than 1000 cells in a step");
+  if (cells < 1e-30) return;
   // A few faces may go a little beyond the staged layer, where the nearest value stands in.
   const int parts = 1 + static_cast<int>(cells / 1.25);
   const auto arrived = detail::uninitialized<double>("advected", grid.face_count());
   const auto traces =
-      detail::uninitialized<Trace>("traces", Index{grid.tile_count()} * FaceRow::in_a_tile);
+      detail::uninitialized<Trace>("traces", Index{grid.tile_count()} * FaceRow::before(3));
+  const kernels::Topology topology = grid.view().topology;
   for (int part = 0; part < parts; ++part) {
-    detail::for_staged_tiles("octomg::advect_there", grid, velocity,
-                             GoThere{dt / parts, arrived.data(), traces.data()});
-    detail::for_staged_tiles("octomg::advect_back", grid, arrived,
-                             ComeBack{traces.data(), velocity.data()});
+    detail::for_staged_tiles<Flights>(
+        "octomg::advect_there", grid, velocity,
+        GoThere{topology, velocity.data(), arrived.data(), traces.data()}, dt / parts);
+    detail::for_staged_tiles<Flights>(
+        "octomg::advect_back", grid, arrived,
+        ComeBack{topology, traces.data(), arrived.data(), velocity.data()}, dt / parts);
   }
 }
 

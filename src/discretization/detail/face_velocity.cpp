@@ -86,7 +86,7 @@ double largest_scaled(const Grid& grid, const FaceField& velocity, Scaling scali
 void reconcile_faces(const GridView& grid, const Apertures& open, const FaceField& velocity) {
   const Topology topology = grid.topology;
   Kokkos::parallel_for(
-      "octomg::reconcile_faces", Teams(topology.leaf_count, Kokkos::AUTO),
+      "octomg::reconcile_faces", UnevenTeams(topology.leaf_count, Kokkos::AUTO),
       KOKKOS_LAMBDA(const Member& member) {
         const int tile = member.league_rank();
         unrolled<6>([&](int side) {
@@ -97,10 +97,15 @@ void reconcile_faces(const GridView& grid, const Apertures& open, const FaceFiel
             return;
           Kokkos::parallel_for(Kokkos::TeamThreadRange(member, 64), [&](int n) {
             const CellAt cell{tile, side_cell(side, n)};
+            if (!finer) {
+              velocity(cell.face(side)) =
+                  velocity(CellAt{next, side_cell(side ^ 1, n)}.face(side ^ 1));
+              return;
+            }
             const double area = open.area(cell, side);
             double flux = 0;
             topology.for_leaves_across(cell, side, [&](CellAt other, double share) {
-              flux += share * (finer && area > 0 ? open.area(other, side ^ 1) / area : 1) *
+              flux += share * (area > 0 ? open.area(other, side ^ 1) / area : 1) *
                       velocity(other.face(side ^ 1));
             });
             velocity(cell.face(side)) = flux;

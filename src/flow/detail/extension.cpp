@@ -14,10 +14,20 @@ using namespace kernels;
 
 constexpr int layers = 3;
 
+/// A bit for each of the nine faces in a line along their own axis.
+using LineOfFaces = std::uint16_t;
+constexpr LineOfFaces whole_line = 0x1ff;
+constexpr int lines_in_a_tile = 3 * 64;
+
+OCTOMG_INLINE Index line_through(int tile, int axis, Int3 at) {
+  return Index{tile} * lines_in_a_tile +
+         (64 * axis + at[axis == 0 ? 1 : 0] + 8 * at[axis == 2 ? 1 : 2]);
+}
+
 struct Fields {
   double *velocity, *acceleration;
-  /// By face: whether it is open or has been reached, before a layer grows and after it.
-  bool *known, *known_next;
+  /// The faces that are open or have been reached, before a layer grows and after it.
+  LineOfFaces *known, *known_next;
 };
 
 struct StartInSolid {
@@ -27,12 +37,25 @@ struct StartInSolid {
   Fields fields;
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
-    team.for_each(tile_faces, [&](int n) {
-      if (open.area(tile, n) > 0) return;
-      const Index face = Index{tile} * tile_faces + n;
-      fields.known[face] = fields.known_next[face] = false;
-      fields.velocity[face] = solids[place](grid.face_centre(face))[GridView::face_axis(face)];
-      fields.acceleration[face] = 0;
+    const RigidVelocity solid = solids[place];
+    const Vec3 corner = grid.position(tile, {});
+    const double h = grid.size_in(tile);
+    unrolled<3>([&](int axis) {
+      team.for_each(64, [&](int n) {
+        const Int3 first = side_cell(2 * axis, n);
+        // A rigid motion is the same along any line in its own direction.
+        const double speed = solid(corner + (to_vec3(first) + Vec3{0.5, 0.5, 0.5}) * h)[axis];
+        LineOfFaces known = whole_line;
+        unrolled<9>([&](int step) {
+          const int face = face_below(axis, first.with(axis, step));
+          if (open.area(tile, face) > 0) return;
+          known ^= 1 << step;
+          fields.velocity[Index{tile} * tile_faces + face] = speed;
+          fields.acceleration[Index{tile} * tile_faces + face] = 0;
+        });
+        const Index line = line_through(tile, axis, first);
+        fields.known[line] = fields.known_next[line] = known;
+      });
     });
   }
 };
@@ -45,38 +68,56 @@ struct GrowLayer {
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
     unrolled<3>([&](int axis) {
-      team.for_each(64, [&](int line) {
-        for (int step = 0; step < 9; ++step)
-          grow(tile, axis, side_cell(2 * axis, line).with(axis, step));
-      });
+      team.for_each(64, [&](int n) { grow_line(tile, axis, side_cell(2 * axis, n)); });
     });
   }
 
-  OCTOMG_INLINE void grow(int tile, int axis, Int3 above) const {
-    const Index face = Index{tile} * tile_faces + face_below(axis, above);
-    fields.known_next[face] = fields.known[face];
-    if (fields.known[face]) return;
+  /// The faces of a line whose neighbour on a side is known.
+  OCTOMG_INLINE int known_towards(int tile, int axis, Int3 first, int side) const {
+    const auto known_in = [&](int holder, Int3 at) -> int {
+      return holder == no_tile ? 0 : fields.known[line_through(holder, axis, at)];
+    };
+    const int along = axis_of(side);
+    const int peer = topology.peer(tile, side);
+    if (along != axis)
+      return known_in(touches(first, side) ? peer : tile,
+                      first.with(along, (first[along] + sign_of(side)) & 7));
+    return is_high(side) != 0 ? known_in(tile, first) >> 1 | (known_in(peer, first) & 2) << 7
+                              : known_in(tile, first) << 1 | (known_in(peer, first) >> 7 & 1);
+  }
+
+  OCTOMG_INLINE void grow_line(int tile, int axis, Int3 first) const {
+    const Index line = line_through(tile, axis, first);
+    const int known = fields.known_next[line] = fields.known[line];
+    if (known == whole_line) return;
+    int around[6];
+    int reached = 0;
+    unrolled<6>(
+        [&](int side) { reached |= around[side] = known_towards(tile, axis, first, side); });
+    reached &= whole_line & ~known;
+    fields.known_next[line] |= reached;
+    for (int step = 0; reached >> step != 0; ++step) {
+      if (bit_of(reached, step) != 0) fill(tile, axis, first.with(axis, step), around);
+    }
+  }
+
+  OCTOMG_INLINE void fill(int tile, int axis, Int3 above, const int (&around)[6]) const {
     Sums<double> sum;
     int count = 0;
     unrolled<6>([&](int side) {
+      if (bit_of(around[side], above[axis]) == 0) return;
       const int along = axis_of(side);
       const bool leaves_tile = above[along] == is_high(side) * (along == axis ? 8 : 7);
-      const int next = leaves_tile ? topology[tile].neighbour[side] : tile;
-      if (leaves_tile &&
-          (next == no_tile || topology.is_inner(next) || topology[tile].is_junction(side)))
-        return;
       const Index other =
-          Index{next} * tile_faces +
+          Index{leaves_tile ? topology[tile].neighbour[side] : tile} * tile_faces +
           face_below(axis, above.moved(along, sign_of(side) * (leaves_tile ? -7 : 1)));
-      if (!fields.known[other]) return;
       sum.first += fields.velocity[other];
       sum.second += fields.acceleration[other];
       ++count;
     });
-    if (count == 0) return;
+    const Index face = Index{tile} * tile_faces + face_below(axis, above);
     if (slips) fields.velocity[face] = sum.first / count;
     fields.acceleration[face] = sum.second / count;
-    fields.known_next[face] = true;
   }
 };
 
@@ -187,14 +228,20 @@ struct KeepSidesApart {
   const bool* has_sheet;        ///< by tile
   const RigidVelocity* solids;  ///< by place in the list
   double dt;
-  const double* before;
-  double* velocity;
+  const double* velocity;
+  double* changed;  ///< by place too
 
-  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+  OCTOMG_INLINE int faces_near_a_sheet(int tile) const {
     bool is_near = has_sheet[tile];
     for (const int next : grid.topology[tile].neighbour)
       is_near = is_near || (next != no_tile && has_sheet[next]);
-    team.for_each(is_near ? tile_faces : 0, [&](int n) {
+    return is_near ? tile_faces : 0;
+  }
+
+  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
+    team.for_each(faces_near_a_sheet(tile), [&](int n) {
+      double& value = changed[Index{place} * tile_faces + n] =
+          velocity[Index{tile} * tile_faces + n];
       const CellSide face = owner_of_face(n);
       const CellAt cell{tile, face.cell};
       const CellAt twin = grid.topology.across(cell, face.side);
@@ -210,8 +257,7 @@ struct KeepSidesApart {
           continue;
         const double crossed =
             fabs(solids[place](grid.face_centre(own))[axis_of(side)]) * dt / grid.size_in(tile);
-        velocity[own] +=
-            lesser(8 * crossed, 1.0) * (before[behind.face(face.side)] - velocity[own]);
+        value += lesser(8 * crossed, 1.0) * (velocity[behind.face(face.side)] - value);
       }
     });
   }
@@ -259,15 +305,22 @@ void keep_sides_apart(const Discretization& discrete, const std::vector<RigidVel
   if (solids.empty()) return;
   const std::vector<int> cut = discrete.cuts.cut_tiles();
   const auto nearest = to_device("solid_velocities", nearest_solids(discrete, solids, cut));
-  const auto before = uninitialized<double>("face_field", length(velocity));
-  detail::copy(before, velocity);
+  const auto changed = uninitialized<double>("faces_near_sheets", length(cut) * tile_faces);
   const TileSet tiles(cut);
   const auto has_sheet = filled("has_sheet", discrete.grid.tree().tile_count(), false);
   for_setup_tiles("octomg::find_sheets", tiles.list(),
                   FindSheets{discrete.grid.view(), discrete.cuts.view(), has_sheet.data()});
-  for_setup_tiles("octomg::keep_sides_apart", tiles.list(),
-                  KeepSidesApart{discrete.grid.view(), discrete.cuts.view(), has_sheet.data(),
-                                 nearest.data(), dt, before.data(), velocity.data()});
+  const KeepSidesApart apart{
+      discrete.grid.view(), discrete.cuts.view(), has_sheet.data(), nearest.data(), dt,
+      velocity.data(),      changed.data()};
+  for_setup_tiles("octomg::keep_sides_apart", tiles.list(), apart);
+  for_setup_tiles(
+      "octomg::take_faces_near_sheets", tiles.list(),
+      KOKKOS_LAMBDA(const SetupTeam& team, int tile, int place) {
+        team.for_each(apart.faces_near_a_sheet(tile), [&](int n) {
+          velocity(Index{tile} * tile_faces + n) = changed(Index{place} * tile_faces + n);
+        });
+      });
 }
 
 void calm_backflow(const Grid& grid, const std::array<Boundary, 6>& boundary, double dt,
@@ -292,9 +345,9 @@ void extend_into_solids(const Discretization& discrete, const std::vector<RigidV
     closed.push_back(tile);
     if (near_fluid[tile]) shore.push_back(tile);
   }
-  const auto known = filled("known_faces", 2 * grid.face_count(), true);
-  Fields fields{velocity.data(), acceleration.data(), known.data(),
-                known.data() + grid.face_count()};
+  const Index lines = Index{grid.tile_count()} * lines_in_a_tile;
+  const auto known = filled("known_faces", 2 * lines, whole_line);
+  Fields fields{velocity.data(), acceleration.data(), known.data(), known.data() + lines};
   const auto nearest = to_device("solid_velocities", nearest_solids(discrete, solids, closed));
   for_setup_tiles("octomg::start_in_solid", TileSet(closed).list(),
                   StartInSolid{grid.view(), discrete.cuts.view(), nearest.data(), fields});

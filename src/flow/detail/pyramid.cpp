@@ -14,22 +14,23 @@ struct AverageFaces {
 
   KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
     double* const out = inner + Index{tile - pyramid.topology.leaf_count} * tile_faces;
-    unrolled<3>([&](int axis) {
-      team.for_each(64, [&](int line) {
-        unrolled<9>([&](int step) {
-          const Int3 at = side_cell(2 * axis, line).with(axis, step);
-          const Int3 octant = at.with(axis, lesser(step, 7)) / 4;
-          const int child = pyramid.topology.child(tile, phase_of(octant));
-          const double* const fine =
-              pyramid.faces(greater(child, 0));  // any values do for a remote one
-          const auto face = [&](int a, int b) {
-            return fine[face_below(
-                axis, ((at - octant * 4) * 2).moved((axis + 1) % 3, a).moved((axis + 2) % 3, b))];
-          };
-          out[face_below(axis, at)] = ((face(0, 0) + face(1, 1)) + (face(0, 1) + face(1, 0))) / 4;
+    for (int octant = 0; octant < 8; ++octant) {
+      // Any values do for a remote child.
+      const double* const fine = pyramid.faces(greater(pyramid.topology.child(tile, octant), 0));
+      unrolled<3>([&](int axis) {
+        // The plane between two children comes from the upper.
+        const Int3 count = Int3{4, 4, 4}.moved(axis, bit_of(octant, axis));
+        team.for_each(count.y * count.z, [&](int line) {
+          for (Int3 block{0, line % count.y, line / count.y}; block.x < count.x; ++block.x) {
+            const auto face = [&](int a, int b) {
+              return fine[outer_face(axis, a << (axis + 1) % 3 | b << (axis + 2) % 3, block)];
+            };
+            out[face_below(axis, bits_of(octant) * 4 + block)] =
+                ((face(0, 0) + face(1, 1)) + (face(0, 1) + face(1, 0))) / 4;
+          }
         });
       });
-    });
+    }
   }
 };
 
