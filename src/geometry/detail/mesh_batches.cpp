@@ -1,6 +1,7 @@
 #include "octomg/geometry/detail/mesh_batches.hpp"
 
 #include "octomg/core/detail/memory.hpp"
+#include "octomg/kernels/layout/tile.hpp"
 
 namespace octomg::detail {
 namespace {
@@ -113,21 +114,26 @@ struct SignDistances {
     const Vec3* points;
     double* values;
     int count;
-    signed char signs[longest_run];  ///< 0 until it is known
+    static constexpr int longest_stride = 100;
+    static constexpr signed char absent = 2;
+    signed char padded[longest_run + 2 * longest_stride];
+
+    /// ±1, or 0 until it is known. Beyond the ends it is `absent`.
+    OCTOMG_INLINE signed char& sign(int n) { return padded[longest_stride + n]; }
 
     /// Calls f with the neighbours on lattices of 9³, 10³ and 5³ whose sign is known, or is not.
     template <class F>
-    OCTOMG_INLINE void for_neighbours(int n, bool known, const F& f) const {
-      const int strides[] = {1, -1, 9, -9, 81, -81, 10, -10, 100, -100, 5, -5, 25, -25};
-      for (const int stride : strides) {
-        const int other = n + stride;
-        if (other >= 0 && other < count && (signs[other] != 0) == known) f(other);
-      }
+    OCTOMG_INLINE void for_neighbours(int n, bool known, const F& f) {
+      unrolled<14>([&](int k) {
+        constexpr int strides[] = {1, 9, 81, 10, longest_stride, 5, 25};
+        const int other = k % 2 == 0 ? n + strides[k / 2] : n - strides[k / 2];
+        if (known ? (sign(other) & 1) != 0 : sign(other) == 0) f(other);
+      });
     }
 
-    OCTOMG_INLINE void flood(int seed, signed char sign) {
+    OCTOMG_INLINE void flood(int seed, signed char side) {
       short pending[longest_run];
-      signs[seed] = sign;
+      sign(seed) = side;
       pending[0] = static_cast<short>(seed);
       for (int top = 1; top > 0;) {
         const int from = pending[--top];
@@ -135,7 +141,7 @@ struct SignDistances {
           const Vec3 step = points[to] - points[from];
           const double span = values[to] + values[from];
           if (!(dot(step, step) * 1.002 < span * span)) return;
-          signs[to] = sign;
+          sign(to) = side;
           pending[top++] = static_cast<short>(to);
         });
       }
@@ -149,21 +155,22 @@ struct SignDistances {
     own.values = &all_values(first);
     own.count =
         static_cast<int>(lesser(Index{run()}, static_cast<Index>(all_points.size()) - first));
-    for (int n = 0; n < own.count; ++n) own.signs[n] = 0;
+    for (signed char& sign : own.padded) sign = Run::absent;
+    for (int n = 0; n < own.count; ++n) own.sign(n) = 0;
     // The largest balls come first, so that the smallest find neighbours with a sign.
     for (int pass = 0; pass < 2; ++pass) {
       for (int n = 0; n < own.count; ++n) {
-        if (own.signs[n] != 0 || (pass == 0 && own.values[n] < 0.99 * reach)) continue;
+        if (own.sign(n) != 0 || (pass == 0 && own.values[n] < 0.99 * reach)) continue;
         const int known = pass == 0 ? -1 : bridged_neighbour(own, n);
-        const bool is_inside = known >= 0 ? own.signs[known] < 0 : bvh.contains(own.points[n]);
+        const bool is_inside = known >= 0 ? own.sign(known) < 0 : bvh.contains(own.points[n]);
         own.flood(n, is_inside ? -1 : 1);
       }
     }
-    for (int n = 0; n < own.count; ++n) own.values[n] *= own.signs[n];
+    for (int n = 0; n < own.count; ++n) own.values[n] *= own.sign(n);
   }
 
   /// One with a sign, if a third empty ball closes the gap between the two; or else −1.
-  OCTOMG_INLINE int bridged_neighbour(const Run& own, int n) const {
+  OCTOMG_INLINE int bridged_neighbour(Run& own, int n) const {
     int best = -1;
     double gap = reach;
     own.for_neighbours(n, true, [&](int other) {
