@@ -62,7 +62,8 @@ class Lookahead {
     name_halo<Colour>(topology[tile], field, tile, halo_);
   }
 
-  /// The parent's cells over a tile and over its neighbours above, where a sibling has not been.
+  /// The tile's parent, and those neighbours of it that are not in cache. Each of eight siblings
+  /// asks for one phase of them.
   template <class T>
   void coarse_halo(const Topology& topology, const TileField<T>& field, int tile) {
     name_coarse_halo(topology, field, tile, halo_);

@@ -61,6 +61,14 @@ struct Topology {
     return nodes[tile].is_junction(side) || is_inner(next) ? no_tile : next;
   }
 
+  /// Whether no side has a T-junction, seen from either end.
+  OCTOMG_INLINE bool has_only_peers(int tile) const {
+    for (int side = 0; side < 6; ++side) {
+      if (peer(tile, side) != nodes[tile].neighbour[side]) return false;
+    }
+    return true;
+  }
+
   /// The cell across a side: of the same level (leaf or inner), a coarser leaf, or in no_tile.
   OCTOMG_INLINE CellAt across(CellAt cell, int side) const {
     const int axis = axis_of(side);

@@ -13,14 +13,15 @@ constexpr int sampled_tiles = 256;
 
 /// Bytes for each cell, fitted to measured peaks.
 struct Costs {
-  static constexpr double plain = 40;
+  static constexpr double plain = 35;
   static constexpr double in_double = 20;
   static constexpr double projection = 26;
   static constexpr double cut = 29;           ///< in a tile that a wall crosses
   static constexpr double coefficients = 21;  ///< in a tile that needs its own
+  static constexpr double mask = 5;           ///< in place of those, with the levels above
   static constexpr double pulls = 7;          ///< with free sides or floating conductors
   static constexpr double interfaces = 13;
-  static constexpr double aggregation = 32;
+  static constexpr double aggregation = 37;
   // For each link that a surface crosses, and not for each cell.
   static constexpr double held_link = 180;
   static constexpr double material_link = 1200;
@@ -30,7 +31,7 @@ struct Costs {
 
 /// What the sampled tiles hold, as shares of them.
 struct Census {
-  double cut = 0, own_coefficients = 0;
+  double cut = 0, own_coefficients = 0, masked = 0;
   double link_bytes = 0;  ///< for each cell
   bool aggregates = false;
 };
@@ -103,6 +104,8 @@ Census census_of(const Problem& problem, const Function& beta, const std::vector
   if (problem.air) count(*problem.air, false, Costs::held_link);
   const bool has_own_alpha = varies_along_all_axes(problem.alpha, tiles);
   const bool has_own_beta = varies_along_all_axes(beta, tiles);
+  const bool has_masks = problem.beta.constant() && problem.alpha.constant() == 0.0 &&
+                         problem.solids.empty() && !problem.air;
   for (std::size_t n = 0; n < tiles.size(); ++n) {
     if (!beta.constant()) {
       const std::vector<double> values = detail::unchecked_values(beta, lattice_in(tiles[n], 0.5));
@@ -116,7 +119,8 @@ Census census_of(const Problem& problem, const Function& beta, const std::vector
         census.aggregates = true;
     }
     census.cut += is_cut[n] ? share : 0;
-    census.own_coefficients += is_cut[n] || is_special[n] || has_own_alpha ? share : 0;
+    (has_masks ? census.masked : census.own_coefficients) +=
+        is_cut[n] || is_special[n] || has_own_alpha ? share : 0;
   }
   return census;
 }
@@ -177,7 +181,8 @@ void MemoryEstimate::require_room(double tiles, const std::vector<TileBox>& samp
   const double bytes =
       Costs::program +
       cells * (plain_bytes_ + Costs::cut * census.cut +
-               Costs::coefficients * (is_double_ ? 2 : 1) * census.own_coefficients +
+               (Costs::coefficients * census.own_coefficients + Costs::mask * census.masked) *
+                   (is_double_ ? 2 : 1) +
                census.link_bytes +
                (census.aggregates ? Costs::aggregation - (is_double_ ? 16 : 0) : 0));
   if (bytes <= capacity + Costs::program) return;

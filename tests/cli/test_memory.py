@@ -3,6 +3,7 @@
 import re
 import resource
 
+import numpy as np
 import pytest
 from harness import grid, octomg, report
 
@@ -11,6 +12,14 @@ GYROID = (
     '[[solid]]\nlevel_set = "sin(40*x)*cos(40*y)+sin(40*y)*cos(40*z)+sin(40*z)*cos(40*x)+0.3"\n'
 )
 BALL = '[[solid]]\nlevel_set = "sqrt((x-.5)^2+(y-.5)^2+(z-.5)^2)-.3"\n'
+
+
+def estimate(command, path, flags=(), kind=resource.RLIMIT_AS, room=150 << 20):
+    done = octomg(
+        command, path, flags=flags, preexec_fn=lambda: resource.setrlimit(kind, (room, room))
+    )
+    assert done.returncode == 2, done.stderr
+    return 1e9 * float(re.search(r"need about (\S+) GB", done.stderr)[1])
 
 
 @pytest.mark.parametrize(
@@ -28,9 +37,17 @@ BALL = '[[solid]]\nlevel_set = "sqrt((x-.5)^2+(y-.5)^2+(z-.5)^2)-.3"\n'
 )
 def test_the_estimate_is_near_the_peak(case, text):
     path = case(text, "")
-    done = octomg(
-        "solve", path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (150 << 20,) * 2)
-    )
-    assert done.returncode == 2, done.stderr
-    estimate = float(re.search(r"need about (\S+) GB", done.stderr)[1])
-    assert estimate * 1e9 == pytest.approx(report(path)["peak_memory_bytes"], 0.25)
+    assert estimate("solve", path) == pytest.approx(report(path)["peak_memory_bytes"], 0.25)
+
+
+def test_an_image_of_pores_takes_no_room_for_coefficients():
+    x, y, z = np.ogrid[:160, :160, :160]
+    waves = np.sin(x / 3) * np.cos(y / 3) + np.sin(y / 3) * np.cos(z / 3)
+    np.save("pores.npy", (waves + np.sin(z / 3) * np.cos(x / 3) > 0).astype(np.uint8))
+    flags = ("--beta", "1=1", "--axis", "0")
+    peak = report("pores.npy", command="transport", flags=flags)["peak_memory_bytes"]
+    room = 43 * 160**3  # with under 40 bytes a voxel, it would be refused by its shape alone
+    needed = estimate("transport", "pores.npy", flags, resource.RLIMIT_DATA, room)
+    assert needed == pytest.approx(peak, 0.25)
+    stored = report("pores.npy", "solver.uniform_tiles=false", command="transport", flags=flags)
+    assert stored["peak_memory_bytes"] - peak > 12 * 160**3

@@ -1,7 +1,6 @@
 #include "octomg/flow/detail/extension.hpp"
 
 #include "octomg/core/detail/region.hpp"
-#include "octomg/core/detail/sample.hpp"
 #include "octomg/core/detail/setup_team.hpp"
 #include "octomg/discretization/detail/walls.hpp"
 #include "octomg/flow/detail/face_lookup.hpp"
@@ -145,6 +144,8 @@ struct ExtendPressure {
   }
 };
 
+}  // namespace
+
 std::vector<RigidVelocity> nearest_solids(const Discretization& discrete,
                                           const std::vector<RigidVelocity>& solids,
                                           const std::vector<int>& tiles) {
@@ -158,177 +159,6 @@ std::vector<RigidVelocity> nearest_solids(const Discretization& discrete,
       nearest_walls(discrete, tiles, centres, 16 * discrete.grid.domain().cell_size());
   for (std::size_t n = 0; n < tiles.size(); ++n) chosen[n] = solids[nearest[n]];
   return chosen;
-}
-
-void admit_on_side(const Grid& grid, int side, const VectorFunction& inflow, double dt,
-                   const FaceField& velocity) {
-  const TileSet tiles(tiles_on_side(grid, side));
-  const TileList list = tiles.list();
-  const GridView view = grid.view();
-  const int normal = axis_of(side);
-  const auto entering = uninitialized<double>("inflow_share", Index{list.count} * 72);
-  for (const int axis : {(normal + 1) % 3, (normal + 2) % 3}) {
-    const auto face = KOKKOS_LAMBDA(Index n) {
-      const Int3 above = Int3{}
-                             .with(normal, 7 * is_high(side))
-                             .with(axis, static_cast<int>(n % 9))
-                             .with(3 - normal - axis, static_cast<int>(n / 9 % 8));
-      return Index{list.tiles[n / 72]} * tile_faces + face_index(axis, above);
-    };
-    const auto on_side = KOKKOS_LAMBDA(Index n) {
-      return view.face_centre(face(n)).with(normal,
-                                            (is_high(side) != 0 ? view.upper : view.lower)[normal]);
-    };
-    sample(
-        inflow[normal], length(entering), on_side, KOKKOS_LAMBDA(Index n, double speed) {
-          entering(n) =
-              clamped(-sign_of(side) * speed * dt / view.size_in(list.tiles[n / 72]), 0.0, 1.0);
-          return true;
-        });
-    sample(
-        inflow[axis], length(entering), on_side, KOKKOS_LAMBDA(Index n, double value) {
-          velocity(face(n)) += entering(n) * (value - velocity(face(n)));
-          return true;
-        });
-  }
-}
-
-/// Whether a mostly closed face lies between two mostly open cells.
-OCTOMG_INLINE bool faces_a_sheet(const GridView& grid, const Apertures& open, CellAt cell,
-                                 int side) {
-  if (open.volume(cell.tile, cell_index(cell.at)) <= 0.5 || open.area(cell, side) > 0.5)
-    return false;
-  const CellAt other = grid.topology.across(cell, side);
-  return grid.is_peer(cell, other) && open.volume(other.tile, cell_index(other.at)) > 0.5;
-}
-
-struct FindSheets {
-  GridView grid;
-  Apertures open;
-  bool* has_sheet;
-
-  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int /*place*/) const {
-    const int count = team.sum<int>(tile_blocks, [&](int block) {
-      int found = 0;
-      for_phases([&](int phase) {
-        unrolled<6>([&](int side) {
-          found +=
-              int{faces_a_sheet(grid, open, {tile, block_at(block) * 2 + bits_of(phase)}, side)};
-        });
-      });
-      return found;
-    });
-    team.for_each(1, [&](int /*only*/) { has_sheet[tile] = count > 0; });
-  }
-};
-
-struct KeepSidesApart {
-  GridView grid;
-  Apertures open;
-  const bool* has_sheet;        ///< by tile
-  const RigidVelocity* solids;  ///< by place in the list
-  double dt;
-  const double* velocity;
-  double* changed;  ///< by place too
-
-  OCTOMG_INLINE int faces_near_a_sheet(int tile) const {
-    bool is_near = has_sheet[tile];
-    for (const int next : grid.topology[tile].neighbour)
-      is_near = is_near || (next != no_tile && has_sheet[next]);
-    return is_near ? tile_faces : 0;
-  }
-
-  KOKKOS_FUNCTION void operator()(const SetupTeam& team, int tile, int place) const {
-    team.for_each(faces_near_a_sheet(tile), [&](int n) {
-      double& value = changed[Index{place} * tile_faces + n] =
-          velocity[Index{tile} * tile_faces + n];
-      const CellSide face = owner_of_face(n);
-      const CellAt cell{tile, face.cell};
-      const CellAt twin = grid.topology.across(cell, face.side);
-      if (open.area(tile, n) == 0 || !grid.is_peer(cell, twin)) return;
-      const Index own = cell.face(face.side);
-      for (int side = 0; side < 6; ++side) {
-        if (axis_of(side) == axis_of(face.side) ||
-            !(faces_a_sheet(grid, open, cell, side) || faces_a_sheet(grid, open, twin, side)))
-          continue;
-        const CellAt behind = grid.topology.across(cell, side ^ 1);
-        if (!grid.is_peer(cell, behind) || open.area(cell, side ^ 1) == 0 ||
-            open.area(behind, face.side) == 0)
-          continue;
-        const double crossed =
-            fabs(solids[place](grid.face_centre(own))[axis_of(side)]) * dt / grid.size_in(tile);
-        value += lesser(8 * crossed, 1.0) * (velocity[behind.face(face.side)] - value);
-      }
-    });
-  }
-};
-
-/// One thread takes a tile's side, since neighbours in it share faces.
-void calm_side(const Grid& grid, int side, double dt, const FaceField& velocity) {
-  const TileSet tiles(tiles_on_side(grid, side));
-  const int* const list = tiles.list().tiles;
-  const GridView view = grid.view();
-  const auto flows = uninitialized<Sums<double>>("side_flows", tiles.size());
-  Kokkos::parallel_for(
-      "octomg::side_flows", Range(0, tiles.size()), KOKKOS_LAMBDA(Index place) {
-        const double area = view.size_in(list[place]) * view.size_in(list[place]);
-        Sums<double> sums;
-        for (int n = 0; n < 64; ++n) {
-          const double out =
-              sign_of(side) * velocity(CellAt{list[place], side_cell(side, n)}.face(side)) * area;
-          (out > 0 ? sums.first : sums.second) += fabs(out);
-        }
-        flows(place) = sums;
-      });
-  Sums<double> total;
-  for (const Sums<double>& sums : to_host(flows))
-    total = {total.first + sums.first, total.second + sums.second};
-  if (total.second == 0 || total.second > 20 * total.first) return;
-  Kokkos::parallel_for(
-      "octomg::calm_backflow", Range(0, tiles.size()), KOKKOS_LAMBDA(Index place) {
-        for (int n = 0; n < 64; ++n) {
-          const CellAt cell{list[place], side_cell(side, n)};
-          const double entering = clamped(
-              -sign_of(side) * velocity(cell.face(side)) * dt / view.size_in(cell.tile), 0.0, 1.0);
-          unrolled<6>([&](int face) {
-            velocity(cell.face(face)) *=
-                face == (side ^ 1) ? 1 : 1 - entering / (face == side ? 1 : 2);
-          });
-        }
-      });
-}
-
-}  // namespace
-
-void keep_sides_apart(const Discretization& discrete, const std::vector<RigidVelocity>& solids,
-                      double dt, const FaceField& velocity) {
-  if (solids.empty()) return;
-  const std::vector<int> cut = discrete.cuts.cut_tiles();
-  const auto nearest = to_device("solid_velocities", nearest_solids(discrete, solids, cut));
-  const auto changed = uninitialized<double>("faces_near_sheets", length(cut) * tile_faces);
-  const TileSet tiles(cut);
-  const auto has_sheet = filled("has_sheet", discrete.grid.tree().tile_count(), false);
-  for_setup_tiles("octomg::find_sheets", tiles.list(),
-                  FindSheets{discrete.grid.view(), discrete.cuts.view(), has_sheet.data()});
-  const KeepSidesApart apart{
-      discrete.grid.view(), discrete.cuts.view(), has_sheet.data(), nearest.data(), dt,
-      velocity.data(),      changed.data()};
-  for_setup_tiles("octomg::keep_sides_apart", tiles.list(), apart);
-  for_setup_tiles(
-      "octomg::take_faces_near_sheets", tiles.list(),
-      KOKKOS_LAMBDA(const SetupTeam& team, int tile, int place) {
-        team.for_each(apart.faces_near_a_sheet(tile), [&](int n) {
-          velocity(Index{tile} * tile_faces + n) = changed(Index{place} * tile_faces + n);
-        });
-      });
-}
-
-void calm_backflow(const Grid& grid, const std::array<Boundary, 6>& boundary, double dt,
-                   const FaceField& velocity) {
-  for (int side = 0; side < 6; ++side) {
-    if (!boundary[side].velocity && !grid.domain().periodic[axis_of(side)])
-      calm_side(grid, side, dt, velocity);
-  }
 }
 
 void extend_into_solids(const Discretization& discrete, const std::vector<RigidVelocity>& solids,
@@ -359,15 +189,6 @@ void extend_into_solids(const Discretization& discrete, const std::vector<RigidV
   }
   for_setup_tiles("octomg::extend_pressure", tiles.list(),
                   ExtendPressure{grid.view().topology, discrete.kinds.data(), pressure.data()});
-}
-
-void admit_inflow(const Grid& grid, const std::array<Boundary, 6>& boundary, double dt,
-                  const FaceField& velocity) {
-  for (int side = 0; side < 6; ++side) {
-    const std::optional<VectorFunction>& inflow = boundary[side].velocity;
-    if (inflow && (*inflow)[axis_of(side)].constant() != 0.0)
-      admit_on_side(grid, side, *inflow, dt, velocity);
-  }
 }
 
 }  // namespace octomg::detail

@@ -6,7 +6,7 @@
 #include "octomg/core/detail/region.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/flow/detail/centred_velocity.hpp"
-#include "octomg/flow/detail/extension.hpp"
+#include "octomg/flow/detail/open_sides.hpp"
 #include "octomg/flow/detail/regrid.hpp"
 #include "octomg/grid/detail/tree.hpp"
 #include "octomg/grid/plain_order.hpp"

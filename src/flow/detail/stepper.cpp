@@ -8,6 +8,8 @@
 #include "octomg/core/detail/text.hpp"
 #include "octomg/core/error.hpp"
 #include "octomg/flow/detail/extension.hpp"
+#include "octomg/flow/detail/moving_sheets.hpp"
+#include "octomg/flow/detail/open_sides.hpp"
 #include "octomg/flow/detail/regrid.hpp"
 #include "octomg/grid/detail/tree.hpp"
 #include "octomg/grid/plain_order.hpp"

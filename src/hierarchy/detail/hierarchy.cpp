@@ -10,6 +10,7 @@
 #include "octomg/grid/detail/reject.hpp"
 #include "octomg/hierarchy/detail/coarse_problem.hpp"
 #include "octomg/hierarchy/detail/finish_record.hpp"
+#include "octomg/hierarchy/detail/leaf_needs.hpp"
 #include "octomg/hierarchy/detail/mask_voxels.hpp"
 #include "octomg/hierarchy/detail/seams.hpp"
 #include "octomg/kernels/coarsen.hpp"
@@ -52,62 +53,6 @@ bool fits(double value) {
       "mixed precision); narrow it, or set solver.precision = \"double\"");
 }
 
-/// Of the ghosts only those do from which an own, coarser leaf takes its faces.
-bool needs_coefficients(const Grid& grid, int leaf) {
-  const GridView& view = host_view(grid);
-  const TileNode& node = view.topology[leaf];
-  bool needs = view.owns(leaf);
-  for (int side = 0; side < 6 && !needs; ++side)
-    needs = node.is_junction(side) && view.owns(node.neighbour[side]);
-  return needs;
-}
-
-/// Whether all its neighbours are leaves of its own level.
-bool has_only_peers(const Tree& tree, const TileNode& node) {
-  return node.coarser == 0 &&
-         *std::max_element(node.neighbour, node.neighbour + 6) < tree.leaf_count;
-}
-
-/// Whether the kinds of a leaf's cells and of those around it settle its coefficients, but for β.
-bool is_all_voxels(const Discretization& discrete, int leaf) {
-  const Problem& problem = discrete.problem;
-  const Tree& tree = discrete.grid.tree();
-  const TileNode& node = tree.nodes[leaf];
-  return problem.cell_kinds.size() > 0 && problem.face_weights.size() == 0 &&
-         discrete.walls.empty() && problem.beta.constant() && problem.alpha.constant() == 0.0 &&
-         !discrete.is_amended[leaf] && !discrete.links.is_linked[leaf] &&
-         has_only_peers(tree, node);
-}
-
-/// What a leaf needs, as far as that is known before it is made.
-enum class Making : char {
-  nothing,  ///< it is solid, or another rank's
-  uniform,
-  side_record,  ///< it is uniform but for the domain's sides
-  mask,
-  record
-};
-
-std::vector<Making> makings_of(const Discretization& discrete, const HierarchyOptions& options) {
-  const Tree& tree = discrete.grid.tree();
-  const bool is_constant = discrete.problem.alpha.constant() && discrete.problem.beta.constant();
-  const GridView grid = host_view(discrete.grid);
-  const bool has_padding = !(discrete.grid.domain().tiles() * tile_side == grid.base_cells);
-  const std::vector<bool> is_near_held = tree.with_neighbours(discrete.has_held_cells);
-  std::vector<Making> makings(tree.leaf_count, Making::nothing);
-  for (int tile = 0; tile < tree.leaf_count; ++tile) {
-    if (!discrete.has_fluid[tile] || !needs_coefficients(discrete.grid, tile)) continue;
-    if (!options.uniform_tiles || !is_constant || is_near_held[tile] || discrete.is_amended[tile]) {
-      makings[tile] = Making::record;
-    } else if (discrete.is_cut(tile) || (has_padding && !grid.holds({tile, {8, 8, 8}}))) {
-      makings[tile] = is_all_voxels(discrete, tile) ? Making::mask : Making::record;
-    } else {
-      makings[tile] = tree.nodes[tile].walls() != 0 ? Making::side_record : Making::uniform;
-    }
-  }
-  return makings;
-}
-
 /// Tiles whose records are sure to be equal, of which only the first is made. A device makes them
 /// all, since it learns too late what is to be kept.
 struct Twins {
@@ -143,7 +88,7 @@ template <class Real>
 struct Hierarchy<Real>::Batch {
   int size;
   Array<int> places;            ///< by tile
-  std::vector<Making> makings;  ///< by leaf
+  std::vector<LeafNeed> needs;  ///< by leaf
   std::vector<int> open;        ///< the tiles of the pool's last records
   /// Tiles with equal coefficients, such as those along a wall, share one record, which then stays
   /// in cache. Among 10⁵ records the chance that two hashes collide is 3·10⁻¹⁰.
@@ -167,15 +112,15 @@ Hierarchy<Real>::Hierarchy(const Discretization& discrete, const HierarchyOption
   const Tree& tree = grid_.tree();
   Batch batch{on_host ? batch_tiles(tree.tile_count()) : tree.tile_count(),
               uninitialized<int>("places", tree.tile_count()),
-              makings_of(discrete, options),
+              needs_of_leaves(discrete, options.uniform_tiles),
               {},
               {}};
   int general = 0;
   std::vector<int> masked;
   for (int tile = 0; tile < tree.leaf_count; ++tile) {
     general +=
-        int{batch.makings[tile] == Making::record || batch.makings[tile] == Making::side_record};
-    if (batch.makings[tile] == Making::mask) masked.push_back(tile);
+        int{batch.needs[tile] == LeafNeed::record || batch.needs[tile] == LeafNeed::side_record};
+    if (batch.needs[tile] == LeafNeed::mask) masked.push_back(tile);
   }
   mask(discrete, masked);
   // On the host, room that stays unused costs nothing. Most records along the sides are shared.
@@ -301,17 +246,17 @@ void Hierarchy<Real>::assemble(const Discretization& discrete, int level, Batch&
   std::vector<int> general;
   Twins twins;
   for (const int tile : tree.leaves_on(level)) {
-    const Making making = batch.makings[tile];
-    if (making == Making::nothing) continue;
+    const LeafNeed need = batch.needs[tile];
+    if (need == LeafNeed::nothing) continue;
     if (beta && !fits<Real>(*beta * h / unit())) reject_range();
-    const TileNode& node = tree.nodes[tile];
     const auto is_a_twin = [&] {
-      return has_only_peers(tree, node) &&
-             twins.has_an_earlier(tile, mix(node.walls()) + discrete.links.hash_by_tile[tile]);
+      return tree.topology().has_only_peers(tile) &&
+             twins.has_an_earlier(
+                 tile, mix(tree.nodes[tile].walls()) + discrete.links.hash_by_tile[tile]);
     };
-    if (making == Making::record || (making == Making::side_record && !is_a_twin()))
+    if (need == LeafNeed::record || (need == LeafNeed::side_record && !is_a_twin()))
       general.push_back(tile);
-    if (making == Making::uniform) {
+    if (need == LeafNeed::constants) {
       stencils_[tile] = {uniform_slot, static_cast<Real>(*beta * h / unit()),
                          static_cast<Real>(*alpha * (h * h * h) / unit())};
     }
