@@ -110,10 +110,14 @@ def test_cell_counts_that_leave_padding(case):
     agree(case(text, grid(13, 11, 1, h=1)))
 
 
-@pytest.mark.parametrize("sides", ["closed", "periodic"])
-def test_transport(sides):
-    np.save("a.npy", np.random.default_rng(0).integers(0, 3, (11, 9, 6)))
-    flags = ("--beta", "1=1", "--beta", "2=5", "--axis", "0", "--axis", "2", "--sides", sides)
+@pytest.mark.parametrize(
+    ("sides", "beta", "shape"),
+    [("closed", 5, (11, 9, 6)), ("periodic", 5, (11, 9, 6)), ("closed", 1, (19, 9, 6))],
+    ids=["closed", "periodic", "masked"],
+)
+def test_transport(sides, beta, shape):
+    np.save("a.npy", np.random.default_rng(0).integers(0, 3, shape))
+    flags = ("--beta", "1=1", "--beta", f"2={beta}", "--axis", "0", "--axis", "2", "--sides", sides)
     cpu = json.loads(run(REFERENCE, "transport", "a.npy", *flags, "--report", "-").stdout)
     gpu = report("a.npy", command="transport", flags=flags)
     for ours, theirs in zip(gpu["axes"], cpu["axes"], strict=True):

@@ -12,7 +12,8 @@ class StagedFaces {
  public:
   static constexpr int side = 11;
   static constexpr int values_per_axis = side * side * side;
-  static constexpr int scratch_bytes = 3 * values_per_axis * sizeof(T);
+  /// Kokkos hands out scratch in multiples of eight bytes.
+  static constexpr int scratch_bytes = (3 * values_per_axis * sizeof(T) + 7) / 8 * 8;
 
   /// Stages convert(axis, speed), where the speed may be a vector of several.
   template <class Convert>

@@ -41,6 +41,7 @@ std::vector<Term> summed_on_all_threads(const std::vector<std::vector<Term>>& li
     }
   }
   std::vector<std::vector<Term>> ranges;
+  ranges.reserve(by_range.size());
   for (auto& [range, terms] : by_range) ranges.push_back(std::move(terms));
   on_host_threads("octomg::sum_terms", length(ranges),
                   [&](Index n) { ranges[n] = summed(std::move(ranges[n])); });
