@@ -4,6 +4,7 @@
 #include <map>
 
 #include "octomg/core/detail/region.hpp"
+#include "octomg/flow/detail/extension.hpp"
 #include "octomg/flow/detail/staged_velocity.hpp"
 #include "octomg/grid/detail/reject.hpp"
 #include "octomg/solver/detail/solver_state.hpp"
@@ -124,16 +125,11 @@ std::vector<RigidVelocity> frames_by_tile(const Discretization& discrete,
   for (const int tile : discrete.cuts.cut_tiles()) is_near[tile] = true;
   std::vector<RigidVelocity> frames(tree.leaf_count);
   const std::vector<int> cut = listed(is_near);
-  std::vector<Vec3> centres;
-  centres.reserve(cut.size());
-  for (const int tile : cut) centres.push_back(host_view(discrete.grid).position(tile, {4, 4, 4}));
-  const std::vector<int> nearest =
-      nearest_walls(discrete, cut, centres, 16 * discrete.grid.domain().cell_size());
+  const std::vector<RigidVelocity> nearest = nearest_solids(discrete, bodies, cut);
   for (std::size_t n = 0; n < cut.size(); ++n) {
-    frames[cut[n]] = bodies[nearest[n]];
+    frames[cut[n]] = nearest[n];
     for (const int next : tree.nodes[cut[n]].neighbour) {
-      if (next != no_tile && next < tree.leaf_count && !is_near[next])
-        frames[next] = bodies[nearest[n]];
+      if (next != no_tile && next < tree.leaf_count && !is_near[next]) frames[next] = nearest[n];
     }
   }
   return frames;

@@ -155,7 +155,8 @@ struct SignDistances {
     own.values = &all_values(first);
     own.count =
         static_cast<int>(lesser(Index{run()}, static_cast<Index>(all_points.size()) - first));
-    for (signed char& sign : own.padded) sign = Run::absent;
+    for (int n = 0; n < Run::longest_stride; ++n)
+      own.sign(-1 - n) = own.sign(own.count + n) = Run::absent;
     for (int n = 0; n < own.count; ++n) own.sign(n) = 0;
     // The largest balls come first, so that the smallest find neighbours with a sign.
     for (int pass = 0; pass < 2; ++pass) {

@@ -18,12 +18,12 @@ bool needs_coefficients(const Grid& grid, int leaf) {
   return needs;
 }
 
+/// Of a leaf with constant α and β, and no amended face.
 bool is_all_voxels(const Discretization& discrete, int leaf) {
   const Problem& problem = discrete.problem;
   return problem.cell_kinds.size() > 0 && problem.face_weights.size() == 0 &&
-         discrete.walls.empty() && problem.beta.constant() && problem.alpha.constant() == 0.0 &&
-         !discrete.is_amended[leaf] && !discrete.links.is_linked[leaf] &&
-         discrete.grid.tree().topology().has_only_peers(leaf);
+         discrete.walls.empty() && problem.alpha.constant() == 0.0 &&
+         !discrete.links.is_linked[leaf] && discrete.grid.tree().topology().has_only_peers(leaf);
 }
 
 }  // namespace
